@@ -82,17 +82,16 @@ class Addition:
         solver = self.solver
         self.rows.clear()
         self.cells.clear()
-        partners = cython.address(solver.watches[literal].partners)
-        for partner in partners[0]:
+        lists = solver.watches.data() + literal
+        for partner in lists.partners[: lists.partner_count]:
             if self.cells.size() > MOST_CELLS:
                 break
-            solver.ticks += 2 + (solver.watches[partner].partners.size() >> 1)
-            factors = cython.address(solver.watches[partner].partners)
-            for factor in factors[0]:
+            theirs = solver.watches.data() + partner
+            solver.ticks += 2 + (theirs.partner_count >> 1)
+            for factor in theirs.partners[: theirs.partner_count]:
                 self.add_cell(literal, factor, NO_CLAUSE)
             self.rows.push_back(~partner)
-        clauses = cython.address(solver.watches[literal].clauses)
-        for occurrence in clauses[0]:
+        for occurrence in lists.clauses[: lists.clause_count]:
             clause = clause_at(solver.arena.data(), occurrence.reference)
             solver.ticks += 1
             if clause.size > LONGEST_CLAUSE or clause.garbage or self.cells.size() > MOST_CELLS:
@@ -126,9 +125,9 @@ class Addition:
                 wanted |= signature_bit(literal)
                 if rarest == NO_LITERAL or counts[literal] < counts[rarest]:
                     rarest = literal
-        solver.ticks += 2 + (solver.watches[rarest].clauses.size() >> 3)
-        clauses = cython.address(solver.watches[rarest].clauses)
-        for occurrence in clauses[0]:
+        solver.ticks += 2 + (solver.watches[rarest].clause_count >> 3)
+        lists = solver.watches.data() + rarest
+        for occurrence in lists.clauses[: lists.clause_count]:
             if wanted & ~occurrence.blocker:
                 continue
             solver.ticks += 1
@@ -255,14 +254,14 @@ class Addition:
     @cython.cfunc
     def remove_partners(self, literal: cython.int, mark: cython.schar) -> cython.void:
         solver = self.solver
-        partners = cython.address(solver.watches[literal].partners)
-        solver.ticks += 1 + (partners.size() >> 2)
-        kept: cython.size_t = 0
-        for partner in partners[0]:
+        lists = solver.watches.data() + literal
+        solver.ticks += 1 + (lists.partner_count >> 2)
+        kept: cython.int = 0
+        for partner in lists.partners[: lists.partner_count]:
             if solver.marks[partner] != mark:
-                partners[0][kept] = partner
+                lists.partners[kept] = partner
                 kept += 1
             elif literal < partner:
                 solver.forget_binary(literal, partner)
-        self.occurrences.counts[literal] -= partners.size() - kept
-        partners.resize(kept)
+        self.occurrences.counts[literal] -= lists.partner_count - kept
+        lists.partner_count = kept

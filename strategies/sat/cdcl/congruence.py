@@ -70,7 +70,7 @@ class Congruence:
     def extract(self, variable: cython.int) -> cython.void:
         solver, near = self.solver, self.neighbourhood
         watches = solver.watches.data() + 2 * variable
-        if watches[0].clauses.empty() and watches[1].clauses.empty():
+        if not watches[0].clause_count and not watches[1].clause_count:
             return
         near.gather(variable, LONGEST_CLAUSE)
         for sign in range(2):

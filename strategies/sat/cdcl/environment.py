@@ -44,8 +44,7 @@ class Environment:
         for number in range(self.variables.size()):
             self.numbers[self.variables[number]] = NO_LITERAL
             for literal in range(2 * number, 2 * number + 2):
-                inner.watches[literal].partners.clear()
-                inner.watches[literal].clauses.clear()
+                inner.watches[literal].partner_count = inner.watches[literal].clause_count = 0
         self.outer.ticks += self.variables.size() + (inner.ticks >> 1)
         self.variables.clear()
         inner.arena.clear()

@@ -41,22 +41,26 @@ class Neighbourhood:
 
     def gather_binaries(self, pivot: cython.int) -> cython.void:
         solver = self.solver
-        partners = cython.address(solver.watches[pivot].partners)
-        for partner in partners[0]:
+        lists = solver.watches.data() + pivot
+        for partner in lists.partners[: lists.partner_count]:
             value = solver.values[partner]
             if value <= 0:
                 self.members.push_back(Member(self.literals.size(), value == 0, NO_CLAUSE, False))
                 self.literals.push_back(partner)
 
     def gather_long(self, pivot: cython.int, longest: cython.int) -> cython.bint:
+        """Also takes the garbage out of the pivot's list."""
         solver = self.solver
         whole: cython.bint = True
-        solver.ticks += solver.watches[pivot].clauses.size()
-        clauses = cython.address(solver.watches[pivot].clauses)
-        for occurrence in clauses[0]:
+        lists = solver.watches.data() + pivot
+        count, lists.clause_count = lists.clause_count, 0
+        solver.ticks += count
+        for occurrence in lists.clauses[:count]:
             clause = clause_at(solver.arena.data(), occurrence.reference)
             if clause.garbage:
                 continue
+            lists.clauses[lists.clause_count] = occurrence
+            lists.clause_count += 1
             if clause.size > longest:
                 whole = False
                 continue

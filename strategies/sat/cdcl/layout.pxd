@@ -3,8 +3,6 @@
 # Variable v, counted from 0, has the literals 2v and, negated, 2v + 1.
 # A clause of three or more literals lies in the arena, and its offset there is its reference.
 
-from libcpp.vector cimport vector
-
 cdef extern from *:
     void prefetch "__builtin_prefetch" (const void* address) noexcept
 
@@ -27,14 +25,6 @@ cdef struct ClauseFields:
     int literals[3]  # `size` of them; the first two are watched
 
 ctypedef ClauseFields* Clause
-
-cdef struct Watch:
-    int blocker  # a literal of the clause; in an occurrence list, the clause's signature
-    int reference
-
-cdef struct Watches:  # of one literal
-    vector[int] partners  # the other literal of each of its binary clauses
-    vector[Watch] clauses
 
 cdef struct Assignment:  # of one variable
     int level

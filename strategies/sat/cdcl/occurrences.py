@@ -8,14 +8,14 @@ from cython.cimports.portfolio.strategies.sat.cdcl.layout import (
     NO_CLAUSE,
     NO_LITERAL,
     Span,
-    Watch,
     clause_at,
     signature_bit,
     span_of,
 )
 from cython.cimports.portfolio.strategies.sat.cdcl.solver import Solver
+from cython.cimports.portfolio.strategies.sat.cdcl.watches import Watch, push_watch
 
-LONGEST_SCAN = cython.declare(cython.size_t, 2000)  # occurrences, for one subsuming clause
+LONGEST_SCAN = cython.declare(cython.int, 2000)  # occurrences, for one subsuming clause
 
 
 @cython.final
@@ -29,11 +29,18 @@ class Occurrences:
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
         self.counts.resize(2 * solver.variables)
-        for literal in range(2 * solver.variables):
-            solver.watches[literal].clauses.clear()
-            self.counts[literal] = solver.watches[literal].partners.size()
-        solver.ticks += solver.variables
         reference: cython.int = 0
+        while reference < cython.cast(cython.int, solver.arena.size()):
+            clause = clause_at(solver.arena.data(), reference)
+            if clause.glue == IRREDUNDANT and not clause.garbage:
+                for literal in clause.literals[: clause.size]:
+                    self.counts[literal] += 1
+            reference = solver.after(reference)
+        solver.empty_watches(self.counts.data())
+        for literal in range(2 * solver.variables):
+            self.counts[literal] = solver.watches[literal].partner_count
+        solver.ticks += solver.variables
+        reference = 0
         while reference < cython.cast(cython.int, solver.arena.size()):
             clause = clause_at(solver.arena.data(), reference)
             if clause.glue == IRREDUNDANT and not clause.garbage:
@@ -43,9 +50,10 @@ class Occurrences:
     def attach(self, reference: cython.int) -> cython.void:
         clause = clause_at(self.solver.arena.data(), reference)
         occurrence = Watch(signature(span_of(clause)), reference)
+        watches, pool = self.solver.watches.data(), cython.address(self.solver.watch_pool)
         self.solver.ticks += clause.size
         for literal in clause.literals[: clause.size]:
-            self.solver.watches[literal].clauses.push_back(occurrence)
+            push_watch(watches + literal, pool, occurrence)
             self.counts[literal] += 1
 
     def derive(self) -> cython.int:
@@ -69,12 +77,12 @@ class Occurrences:
 
     def has_binary(self, first: cython.int, second: cython.int) -> cython.bint:
         watches = self.solver.watches.data()
-        if watches[first].partners.size() > watches[second].partners.size():
+        if watches[first].partner_count > watches[second].partner_count:
             first, second = second, first
-        self.solver.ticks += 1 + (watches[first].partners.size() >> 3)
+        self.solver.ticks += 1 + (watches[first].partner_count >> 3)
         found: cython.bint = False
-        partners = cython.address(watches[first].partners)
-        for partner in partners[0]:
+        lists = watches + first
+        for partner in lists.partners[: lists.partner_count]:
             found |= partner == second
         return found
 
@@ -96,9 +104,9 @@ class Occurrences:
             reference = solver.after(reference)
         for first in range(2 * solver.variables):
             if flags[first >> 1].added and has_long_clauses(solver, first):
-                solver.ticks += solver.watches[first].partners.size() >> 2
-                partners = cython.address(solver.watches[first].partners)
-                for second in partners[0]:
+                solver.ticks += solver.watches[first].partner_count >> 2
+                lists = solver.watches.data() + first
+                for second in lists.partners[: lists.partner_count]:
                     if first < second and flags[second >> 1].added:
                         self.subsumers.push_back(first)
                         self.subsumers.push_back(second)
@@ -128,8 +136,8 @@ class Occurrences:
         for literal in clause.literals[: clause.size]:
             if solver.values[literal]:
                 return
-            count = solver.watches[literal].clauses.size()
-            count += solver.watches[literal ^ 1].clauses.size()
+            count = solver.watches[literal].clause_count
+            count += solver.watches[literal ^ 1].clause_count
             if count < fewest:
                 rarest, fewest = literal, count
         solver.ticks += clause.size
@@ -150,9 +158,9 @@ class Occurrences:
         solver = self.solver
         marks = solver.marks.data()
         wanted = signature(clause)
-        solver.ticks += 1 + (solver.watches[literal].clauses.size() >> 3)
-        clauses = cython.address(solver.watches[literal].clauses)
-        for occurrence in clauses[0]:
+        solver.ticks += 1 + (solver.watches[literal].clause_count >> 3)
+        lists = solver.watches.data() + literal
+        for occurrence in lists.clauses[: lists.clause_count]:
             if wanted & ~occurrence.blocker or occurrence.reference == reference:
                 continue
             solver.ticks += 2
@@ -189,7 +197,7 @@ class Occurrences:
 @cython.inline
 @cython.exceptval(check=False)
 def has_long_clauses(solver: Solver, literal: cython.int) -> cython.bint:
-    return solver.watches[literal].clauses.size() + solver.watches[literal ^ 1].clauses.size() > 0
+    return solver.watches[literal].clause_count + solver.watches[literal ^ 1].clause_count > 0
 
 
 @cython.cfunc

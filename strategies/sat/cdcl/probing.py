@@ -35,7 +35,7 @@ class Probing:
             literal = self.cursor
             if solver.values[literal] or self.passed[literal]:
                 continue
-            if not solver.watches[literal ^ 1].partners.empty():
+            if solver.watches[literal ^ 1].partner_count:
                 self.probe(literal)
         return self.remaining > 0
 

@@ -17,10 +17,12 @@ from cython.cimports.portfolio.strategies.sat.cdcl.layout import (
     pack,
 )
 from cython.cimports.portfolio.strategies.sat.cdcl.solver import Solver
+from cython.cimports.portfolio.strategies.sat.cdcl.watches import move_partners
 
 TIER1 = 2
 TIER2 = 6
 DELETED_SHARE = 0.75
+SPARSE = 20  # ints of the pool for each clause, whose two watches need four
 LONGEST_RANKED = cython.declare(cython.int, 2**20 - 1)
 
 
@@ -31,6 +33,7 @@ def reduce(solver: Solver) -> None:
     """
     if solver.first_learnt == NO_CLAUSE:
         return
+    is_sparse = solver.watch_pool.size > SPARSE * (solver.irredundant + solver.learnt)
     tier1: cython.int = TIER1
     tier2: cython.int = TIER2
     keys: vector[cython.ulonglong] = vector[cython.ulonglong]()
@@ -50,7 +53,7 @@ def reduce(solver: Solver) -> None:
     nth_element(keys.begin(), keys.begin() + count, keys.end())
     for index in range(count):
         solver.discard(low_half(keys[index]))
-    compact(solver, solver.first_learnt)
+    compact(solver, 0 if is_sparse else solver.first_learnt)
     solver.propagate_units()
 
 
@@ -70,7 +73,8 @@ def collect(solver: Solver) -> None:
 @cython.cfunc
 def compact(solver: Solver, start: cython.int) -> cython.void:
     """Clean the clauses from this reference on, close the gaps, and renew their watches."""
-    drop_watches(solver, start)
+    if start:
+        drop_watches(solver, start)
     solver.first_learnt = NO_CLAUSE
     arena = solver.arena.data()
     end: cython.int = solver.arena.size()
@@ -86,25 +90,26 @@ def compact(solver: Solver, start: cython.int) -> cython.void:
             length = HEADER + clause.size
             if free != reference:
                 memmove(arena + free, arena + reference, length * cython.sizeof(cython.int))
-            solver.watch(free)
+            if start:
+                solver.watch(free)
             free += length
         reference = following
-    solver.ticks += (end - start) >> 1
+    solver.ticks += solver.variables + ((end - start) >> 1)
     solver.arena.resize(free)
+    if not start:
+        solver.watch_all()
 
 
 @cython.cfunc
 def drop_watches(solver: Solver, start: cython.int) -> cython.void:
     for literal in range(2 * solver.variables):
-        clauses = cython.address(solver.watches[literal].clauses)
-        kept: cython.size_t = 0
-        if start:
-            solver.ticks += clauses.size() >> 2
-            for watch in clauses[0]:
-                clauses[0][kept] = watch
-                kept += watch.reference < start
-        clauses.resize(kept)
-    solver.ticks += solver.variables
+        lists = solver.watches.data() + literal
+        kept: cython.int = 0
+        solver.ticks += lists.clause_count >> 2
+        for watch in lists.clauses[: lists.clause_count]:
+            lists.clauses[kept] = watch
+            kept += watch.reference < start
+        lists.clause_count = kept
 
 
 @cython.cfunc
@@ -130,22 +135,21 @@ def clean(solver: Solver, reference: cython.int) -> cython.void:
 def sweep_binaries(solver: Solver) -> cython.void:
     """Drop satisfied and repeated binary clauses, and fix a literal that has opposite partners."""
     units: vector[cython.int] = vector[cython.int]()
-    entries: cython.longlong = 0
+    old_slabs: vector[vector[cython.int]] = vector[vector[cython.int]]()
+    old_slabs.swap(solver.partner_pool.slabs)
+    solver.partner_pool.size = 0
     for literal in range(2 * solver.variables):
-        partners = cython.address(solver.watches[literal].partners)
-        solver.ticks += 1 + (partners.size() >> 1)
+        lists = solver.watches.data() + literal
+        solver.ticks += 1 + (lists.partner_count >> 1)
         if solver.values[literal] > 0:
-            for partner in partners[0]:
+            for partner in lists.partners[: lists.partner_count]:
                 if solver.values[partner] <= 0 or literal < partner:
                     solver.forget_binary(literal, partner)
-            partners.clear()
+            lists.partner_count = 0
         elif sweep_partners(solver, literal):
             units.push_back(literal)
-        if solver.values[literal]:
-            partners.shrink_to_fit()
-            solver.watches[literal].clauses.shrink_to_fit()
-        entries += partners.size()
-    solver.binaries = entries >> 1
+        move_partners(lists, cython.address(solver.partner_pool), lists.partner_count)
+    solver.binaries = solver.partner_pool.size >> 1
     for unit in units:
         solver.derive_unit(unit)
 
@@ -154,21 +158,21 @@ def sweep_binaries(solver: Solver) -> cython.void:
 @cython.exceptval(-1, check=False)
 def sweep_partners(solver: Solver, literal: cython.int) -> cython.bint:
     """True if two of the partners are opposite."""
-    partners = cython.address(solver.watches[literal].partners)
+    lists = solver.watches.data() + literal
     values, marks = solver.values.data(), solver.marks.data()
     kept: cython.size_t = 0
     opposite: cython.int = 0
-    for partner in partners[0]:
+    for partner in lists.partners[: lists.partner_count]:
         if values[partner] > 0:
             continue
         if not marks[partner]:
             marks[partner] = 1
             opposite |= marks[partner ^ 1]
-            partners[0][kept] = partner
+            lists.partners[kept] = partner
             kept += 1
         elif literal < partner:
             solver.forget_binary(literal, partner)
-    partners.resize(kept)
-    for partner in partners[0]:
+    lists.partner_count = kept
+    for partner in lists.partners[:kept]:
         marks[partner] = 0
     return opposite != 0

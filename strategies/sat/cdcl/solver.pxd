@@ -2,7 +2,8 @@ cimport cython
 from libcpp.vector cimport vector
 
 from portfolio.strategies.random cimport Random
-from portfolio.strategies.sat.cdcl.layout cimport Assignment, Flags, Span, Watch, Watches
+from portfolio.strategies.sat.cdcl.layout cimport Assignment, Flags, Span
+from portfolio.strategies.sat.cdcl.watches cimport Pool, Watch, Watches
 from portfolio.strategies.sat.proof cimport Proof
 
 @cython.final
@@ -18,6 +19,8 @@ cdef class Solver:
     cdef readonly int level
     cdef vector[int] level_starts  # [k] is where level k + 1 starts on the trail
     cdef vector[Watches] watches  # by literal; the only home of binary clauses
+    cdef Pool partner_pool
+    cdef Pool watch_pool
     cdef vector[Watch] unblocked  # scratch: the watches whose clauses propagation must read
     cdef vector[int] arena
     cdef int first_learnt  # no learnt clause lies before this reference, or NO_CLAUSE
@@ -58,6 +61,8 @@ cdef class Solver:
     cdef void prove_units(self) except *
     cdef void refute(self) except *
     cdef void watch(self, int reference) except *
+    cdef void empty_watches(self, int* counts) except *
+    cdef void watch_all(self) except *
     cdef void unwatch(self, int literal, int reference) noexcept
     cdef int after(self, int reference) noexcept
     cdef void save_for_model(self, int witness, Span others) except *

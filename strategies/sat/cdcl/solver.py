@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 import cython
+from cython.cimports.libcpp.vector import vector
 from cython.cimports.portfolio.strategies.sat.cdcl.layout import (
     HEADER,
     IRREDUNDANT,
@@ -14,10 +15,15 @@ from cython.cimports.portfolio.strategies.sat.cdcl.layout import (
     PADDING,
     Clause,
     Span,
-    Watch,
     clause_at,
     prefetch,
     span_of,
+)
+from cython.cimports.portfolio.strategies.sat.cdcl.watches import (
+    Watch,
+    move_clauses,
+    push_partner,
+    push_watch,
 )
 
 if TYPE_CHECKING:  # the compiler takes these names from solver.pxd
@@ -42,6 +48,8 @@ class Solver:
         self.first_learnt = NO_CLAUSE
         self.swept = -1
         self.pair.resize(2)
+        self.watches.reserve(4 * variables)  # for added variables; not resident until used
+        self.assignments.reserve(2 * variables)
         self.resize(variables)
 
     def resize(self, variables: cython.int) -> cython.void:
@@ -128,8 +136,9 @@ class Solver:
         if size > 2:
             return allocate(self, glue)
         if size == 2:
-            self.watches[self.draft[0]].partners.push_back(self.draft[1])
-            self.watches[self.draft[1]].partners.push_back(self.draft[0])
+            watches, pool = self.watches.data(), cython.address(self.partner_pool)
+            push_partner(watches + self.draft[0], pool, self.draft[1])
+            push_partner(watches + self.draft[1], pool, self.draft[0])
             self.binaries += 1
         elif size == 0 or self.values[self.draft[0]] < 0:
             self.refute()
@@ -215,17 +224,43 @@ class Solver:
         """Watch the first two literals of a clause. Does nothing for NO_CLAUSE."""
         if reference != NO_CLAUSE:
             literals = clause_at(self.arena.data(), reference).literals
-            self.watches[literals[0]].clauses.push_back(Watch(literals[1], reference))
-            self.watches[literals[1]].clauses.push_back(Watch(literals[0], reference))
+            watches, pool = self.watches.data(), cython.address(self.watch_pool)
+            push_watch(watches + literals[0], pool, Watch(literals[1], reference))
+            push_watch(watches + literals[1], pool, Watch(literals[0], reference))
+
+    def empty_watches(self, counts: cython.p_int) -> cython.void:
+        """Give each literal an empty list of long clauses, with room for somewhat more than its count."""
+        self.watch_pool.slabs.clear()
+        self.watch_pool.size = 0
+        for literal in range(2 * self.variables):
+            lists = self.watches.data() + literal
+            lists.clause_count = lists.clause_room = 0
+            if count := counts[literal]:
+                move_clauses(lists, cython.address(self.watch_pool), count + (count >> 2) + 1)
+
+    def watch_all(self) -> cython.void:
+        """Fill the lists of long clauses afresh. The arena must hold no garbage."""
+        counts: vector[cython.int] = vector[cython.int]()
+        counts.resize(2 * self.variables)
+        reference: cython.int = 0
+        while reference < cython.cast(cython.int, self.arena.size()):
+            for literal in clause_at(self.arena.data(), reference).literals[:2]:
+                counts[literal] += 1
+            reference = self.after(reference)
+        self.empty_watches(counts.data())
+        reference = 0
+        while reference < cython.cast(cython.int, self.arena.size()):
+            self.watch(reference)
+            reference = self.after(reference)
 
     def unwatch(self, literal: cython.int, reference: cython.int) -> cython.void:
-        clauses = cython.address(self.watches[literal].clauses)
+        lists = self.watches.data() + literal
         index: cython.size_t = 0
-        while clauses[0][index].reference != reference:
+        while lists.clauses[index].reference != reference:
             index += 1
         self.ticks += 1 + (index >> 3)
-        clauses[0][index] = clauses.back()
-        clauses.pop_back()
+        lists.clause_count -= 1
+        lists.clauses[index] = lists.clauses[lists.clause_count]
 
     def after(self, reference: cython.int) -> cython.int:
         """The next clause in the arena, or the arena's size. The first clause is at 0."""
@@ -295,8 +330,8 @@ def put_on_trail(
 @cython.inline
 @cython.exceptval(check=False)
 def prefetch_lists(solver: Solver, literal: cython.int) -> cython.void:
-    prefetch(solver.watches[literal].partners.data())
-    prefetch(solver.watches[literal].clauses.data())
+    prefetch(solver.watches[literal].partners)
+    prefetch(solver.watches[literal].clauses)
 
 
 @cython.cfunc
@@ -305,11 +340,9 @@ def prefetch_lists(solver: Solver, literal: cython.int) -> cython.void:
 def visit_binaries(solver: Solver, falsified: cython.int) -> cython.bint:
     values = solver.values.data()
     lists = cython.address(solver.watches[falsified])
-    prefetch(lists.clauses.data())
-    partners: cython.p_int = lists.partners.data()
-    count: cython.size_t = lists.partners.size()
-    solver.ticks += 2 + (count >> 3)
-    for partner in partners[:count]:
+    prefetch(lists.clauses)
+    solver.ticks += 2 + (lists.partner_count >> 3)
+    for partner in lists.partners[: lists.partner_count]:
         value = values[partner]
         if value == 0:
             put_on_trail(solver, partner, falsified, True)
@@ -330,14 +363,14 @@ def visit_clauses(solver: Solver, falsified: cython.int) -> cython.bint:
     values = solver.values.data()
     arena = solver.arena.data()
     watches = solver.watches.data()
-    clauses = cython.address(watches[falsified].clauses)
-    size: cython.size_t = clauses.size()
+    lists = watches + falsified
+    size: cython.size_t = lists.clause_count
     if solver.unblocked.size() < size:
         solver.unblocked.resize(2 * size)
-    kept = clauses.data()
+    kept = lists.clauses
     read = end = solver.unblocked.data()
     # Sorting out the true blockers first takes no branch, and fetches the clauses side by side.
-    for watch in clauses[0]:
+    for watch in lists.clauses[:size]:
         blocked: cython.int = values[watch.blocker] > 0
         prefetch(arena + (watch.reference & (blocked - 1)) + HEADER)
         kept[0] = watch
@@ -365,7 +398,8 @@ def visit_clauses(solver: Solver, falsified: cython.int) -> cython.bint:
             clause.literals[0] = other
             clause.literals[1] = replacement
             clause.literals[index] = falsified
-            watches[replacement].clauses.push_back(Watch(other, reference))
+            pool = cython.address(solver.watch_pool)
+            push_watch(watches + replacement, pool, Watch(other, reference))
             kept -= 1
             ticks += 1
         elif values[other] == 0:
@@ -379,7 +413,7 @@ def visit_clauses(solver: Solver, falsified: cython.int) -> cython.bint:
         kept[0] = read[0]
         kept += 1
         read += 1
-    clauses.erase(clauses.begin() + (kept - clauses.data()), clauses.end())
+    lists.clause_count = kept - lists.clauses
     solver.ticks += ticks
     return consistent
 

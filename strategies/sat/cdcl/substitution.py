@@ -54,7 +54,7 @@ class Components:
     visits: cython.int
     unfinished: vector[cython.int]
     path: vector[cython.int]
-    next_edges: vector[cython.size_t]  # for each literal of the path
+    next_edges: vector[cython.int]  # for each literal of the path
 
     def __init__(self, solver: Solver) -> None:
         self.solver = solver
@@ -63,7 +63,7 @@ class Components:
         self.lowest.resize(2 * solver.variables)
         solver.ticks += 2 * (solver.variables + solver.binaries)
         for root in range(2 * solver.variables):
-            if solver.watches[root ^ 1].partners.empty() and not self.numbers[root]:
+            if not solver.watches[root ^ 1].partner_count and not self.numbers[root]:
                 self.images[root] = root
                 self.numbers[root] = self.lowest[root] = FINISHED
             elif not self.numbers[root]:
@@ -74,14 +74,14 @@ class Components:
         self.enter(root)
         while not self.path.empty():
             literal = self.path.back()
-            implied = cython.address(self.solver.watches[literal ^ 1].partners)
+            lists = self.solver.watches.data() + (literal ^ 1)
             edge = self.next_edges.back()
-            while edge < implied.size() and self.numbers[implied[0][edge]]:
-                self.lowest[literal] = min(self.lowest[literal], self.lowest[implied[0][edge]])
+            while edge < lists.partner_count and self.numbers[lists.partners[edge]]:
+                self.lowest[literal] = min(self.lowest[literal], self.lowest[lists.partners[edge]])
                 edge += 1
-            if edge < implied.size():
+            if edge < lists.partner_count:
                 self.next_edges[self.path.size() - 1] = edge
-                self.enter(implied[0][edge])
+                self.enter(lists.partners[edge])
                 continue
             self.path.pop_back()
             self.next_edges.pop_back()
@@ -137,8 +137,8 @@ def rewrite_long_clauses(solver: Solver, images: cython.p_int) -> cython.void:
 @cython.cfunc
 def rewrite_binaries(solver: Solver, images: cython.p_int, literal: cython.int) -> cython.void:
     """Add the images of a literal's binary clauses. The originals go when it is retired."""
-    partners = cython.address(solver.watches[literal].partners)
-    for partner in partners[0]:
+    lists = solver.watches.data() + literal
+    for partner in lists.partners[: lists.partner_count]:
         if images[partner] == partner or literal < partner:
             solver.draft.assign(1, images[literal])
             solver.draft.push_back(images[partner])

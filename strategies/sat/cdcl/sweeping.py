@@ -120,9 +120,9 @@ class Sweeping:
     def take_clauses_of(self, variable: cython.int, number: cython.int) -> cython.void:
         solver = self.solver
         for literal in range(2 * variable, 2 * variable + 2):
-            partners = cython.address(solver.watches[literal].partners)
-            for index in range(min(partners.size(), cython.cast(cython.size_t, MOST_VARIABLES))):
-                solver.pair[0], solver.pair[1] = literal, partners[0][index]
+            lists = solver.watches.data() + literal
+            for partner in lists.partners[: min(lists.partner_count, MOST_VARIABLES)]:
+                solver.pair[0], solver.pair[1] = literal, partner
                 self.take(Span(solver.pair.data(), 2), number)
         for at in range(self.starts[variable], self.starts[variable + 1]):
             if self.looked_at >= MOST_CLAUSES:

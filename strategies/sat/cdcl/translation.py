@@ -14,6 +14,7 @@ from cython.cimports.portfolio.strategies.sat.cdcl.layout import (
     prefetch,
 )
 from cython.cimports.portfolio.strategies.sat.cdcl.solver import Solver
+from cython.cimports.portfolio.strategies.sat.cdcl.watches import move_partners
 
 from portfolio.strategies.problem import formula as formulas
 from portfolio.strategies.problem.formula import Formula
@@ -23,6 +24,7 @@ LOOK_AHEAD = cython.declare(cython.int, 16)  # literals; loading a large formula
 
 
 def load(solver: Solver, formula: Formula) -> None:
+    """Into a solver that has no clauses."""
     buffer: bytes = formula.literals
     literals = cython.cast(cython.p_int, cython.cast(cython.p_char, buffer))
     count: cython.Py_ssize_t = len(buffer) // 4
@@ -34,8 +36,9 @@ def load(solver: Solver, formula: Formula) -> None:
         if literals[index]:
             solver.draft.push_back(from_dimacs(literals[index]))
         else:
-            add_draft(solver)
+            store_draft(solver)
             solver.draft.clear()
+    solver.watch_all()
     for variable in range(solver.variables):
         solver.flags[variable].removed = True
 
@@ -51,46 +54,42 @@ def prefetch_for(solver: Solver, sooner: cython.int, later: cython.int) -> cytho
         prefetch(solver.values.data() + literal)
         prefetch(solver.marks.data() + literal)
         prefetch(solver.flags.data() + (literal >> 1))
-        prefetch(cython.address(solver.watches[literal].partners))
-        prefetch(cython.address(solver.watches[literal].clauses))
+        prefetch(solver.watches.data() + literal)
     if sooner:
         lists = cython.address(solver.watches[from_dimacs(sooner)])
-        prefetch(lists.partners.data() + lists.partners.size())
-        prefetch(lists.clauses.data() + lists.clauses.size())
+        prefetch(lists.partners + lists.partner_count)
 
 
 @cython.cfunc
 def reserve(solver: Solver, literals: cython.p_int, count: cython.Py_ssize_t) -> cython.void:
     """Size the arena and the lists once: growing them would cost time, memory and locality."""
     partners: vector[cython.int] = vector[cython.int]()
-    watches: vector[cython.int] = vector[cython.int]()
     partners.resize(2 * solver.variables)
-    watches.resize(2 * solver.variables)
     arena: cython.size_t = 0
     start: cython.Py_ssize_t = 0
     for end in range(count):
         if literals[end]:
             continue
-        if end - start >= 2:
-            counts = partners.data() if end - start == 2 else watches.data()
-            counts[from_dimacs(literals[start])] += 1
-            counts[from_dimacs(literals[start + 1])] += 1
-        if end - start > 2:
+        if end - start == 2:
+            partners[from_dimacs(literals[start])] += 1
+            partners[from_dimacs(literals[start + 1])] += 1
+        elif end - start > 2:
             arena += HEADER + end - start
         start = end + 1
     solver.arena.reserve(2 * arena)  # the half for learnt clauses is not resident until used
+    pool = cython.address(solver.partner_pool)
     for literal in range(2 * solver.variables):
-        solver.watches[literal].partners.reserve(partners[literal])
-        solver.watches[literal].clauses.reserve(watches[literal])
+        move_partners(solver.watches.data() + literal, pool, partners[literal])
 
 
 @cython.cfunc
 @cython.inline
-def add_draft(solver: Solver) -> cython.void:
+@cython.exceptval(-2, check=False)
+def store_draft(solver: Solver) -> cython.int:
     size: cython.size_t = solver.draft.size()
-    if solver.tidy_draft():
-        shortened = solver.draft.size() < size
-        solver.watch(solver.derive(IRREDUNDANT) if shortened else solver.store(IRREDUNDANT))
+    if not solver.tidy_draft():
+        return NO_CLAUSE
+    return solver.derive(IRREDUNDANT) if solver.draft.size() < size else solver.store(IRREDUNDANT)
 
 
 def add_clause(solver: Solver, literals: Iterable[int]) -> None:
@@ -98,7 +97,7 @@ def add_clause(solver: Solver, literals: Iterable[int]) -> None:
     solver.draft.clear()
     for literal in literals:
         solver.draft.push_back(from_dimacs(literal))
-    add_draft(solver)
+    solver.watch(store_draft(solver))
 
 
 def freeze(solver: Solver, variables: Iterable[int]) -> None:

@@ -52,8 +52,8 @@ class Walk:
         solver = self.solver
         self.clause_starts.push_back(0)
         for first in range(2 * solver.variables):
-            partners = cython.address(solver.watches[first].partners)
-            for second in partners[0]:
+            lists = solver.watches.data() + first
+            for second in lists.partners[: lists.partner_count]:
                 if first < second:
                     self.literals.push_back(first)
                     self.literals.push_back(second)
