@@ -27,6 +27,7 @@ from portfolio.race.wire.messages import (
     ToChild,
 )
 from portfolio.result import Names
+from portfolio.strategies.guests.lifeline import LIBC
 from portfolio.strategies.problem.checker import checker_for
 from portfolio.strategies.problem.formula import Formula
 from portfolio.strategies.problem.network import Network, Problem
@@ -57,6 +58,11 @@ def run(job: ReadAndCheck, channel: Channel[ToChild]) -> None:
         os.ftruncate(problem_file, 0)
         store(problem_file, problem)
     channel.send(loaded)
+    if isinstance(problem, Formula):  # it is quick to fetch again, once there is a claim
+        del problem
+        _return_free_memory()
+        channel.wait()
+        problem = fetch(problem_file, Formula)
 
     checker = checker_for(problem, assumptions)
     ledger = Ledger(checker, job.mode, problem.distinct if isinstance(problem, Network) else None)
@@ -90,6 +96,12 @@ def _renumbered(loaded: Loaded, compact: Formula, numbering: Numbering) -> Loade
     hinted = [(numbering.inward(index + 1), value) for index, value in loaded.hint]
     hint = tuple((variable - 1, value) for variable, value in hinted if variable)
     return replace(loaded, traits=traits_of(compact), hint=hint, numbering=numbering)
+
+
+def _return_free_memory() -> None:
+    """The GNU C library would keep it from the system."""
+    if hasattr(LIBC, "malloc_trim"):
+        LIBC.malloc_trim(0)
 
 
 def _opened(descriptor: int) -> BinaryIO:

@@ -39,6 +39,9 @@ class Channel(Generic[Incoming]):
     def waiting(self) -> bool:
         return bool(self._poll.poll(0))
 
+    def wait(self) -> None:
+        self._poll.poll()
+
     def receive(self) -> Incoming:
         """Raises EOFError once the other end has closed."""
         header, self.descriptors, _, _ = socket.recv_fds(self.socket, LENGTH.size, MAX_DESCRIPTORS)
