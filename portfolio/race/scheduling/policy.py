@@ -20,6 +20,9 @@ WITHIN_REACH = 10  # times the race so far
 FADING = 0.4, 2e-6
 STALLING = 2.0, 1e-4
 OUTSIDER_SECONDS = 0.3  # after which a complete member that is no contender fades too
+# Seconds of a race on a formula after each of which a member that is no contender loses half its
+# weight. Such members mostly win early, and a copy of the leader nearly doubles its speed.
+HALVINGS = 5, 10, 20
 BULKY = 500_000  # constraints; a faded search of so many is not worth its memory
 GAINS_KEPT = 100
 MOST_COPIES = 63
@@ -81,6 +84,9 @@ def review(strategy: Strategy, record: Record, traits: Traits, elapsed: float) -
     if strategy.measures_tree and _is_closing(record, elapsed):
         raised = min(max(weight, FAVOURED), MOST_RAISED * weight)
         return Decision("weigh", raised, "it is on course to close its tree")
+    if traits.is_formula and weight < CONTENDER and elapsed > HALVINGS[0]:
+        weight /= 2 ** sum(elapsed > seconds for seconds in HALVINGS)
+        reason = "it has had its chance of an early win"
     is_outsider = strategy.complete and weight < CONTENDER and not strategy.measures_tree
     if is_outsider and not traits.is_formula and record.used > OUTSIDER_SECONDS:
         return Decision("weigh", FADED * weight, "it has had its chance of an early win")

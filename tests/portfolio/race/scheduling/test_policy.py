@@ -70,7 +70,16 @@ def test_a_tree_that_is_closing_earns_time():
     ],
 )
 def test_local_search_fades_restarts_or_retires(traits, record, action, weight):
-    assert review(PROBSAT, record, traits, 100)[:2] == (action, weight)
+    assert review(PROBSAT, record, traits, 4)[:2] == (action, weight)
+
+
+def test_on_a_formula_an_outsider_loses_weight_as_the_race_goes_on():
+    def weights(strategy, traits):
+        return [review(strategy, Record(), traits, elapsed).weight for elapsed in (4, 6, 11, 99)]
+
+    assert weights(PROBSAT, CIRCUIT) == [0.06, 0.03, 0.015, 0.0075]
+    assert weights(PROBSAT, LARGE_RANDOM) == [3] * 4
+    assert weights(CDCL, CIRCUIT) == [1] * 4
 
 
 def test_spare_cores_get_copies_of_those_with_the_best_chances():
