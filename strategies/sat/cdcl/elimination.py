@@ -109,7 +109,8 @@ class Elimination:
         # With a gate, only resolvents of a gate clause and another clause are needed.
         gated = self.using_gates and near.mark_definition()
         clauses: cython.longlong = near.members.size()
-        most = clauses + self.slack_for(variable)
+        # Slack for an added variable would undo what adding it gained.
+        most = clauses + (self.slack if variable < self.solver.stated else 0)
         count: cython.longlong = 0
         self.resolvents.clear()
         for first in range(near.bounds[1]):
@@ -127,15 +128,6 @@ class Elimination:
         before: cython.longlong = near.literals.size() + clauses
         after: cython.longlong = self.resolvents.size() - count
         return after * clauses <= LENGTH_GROWTH * before * count
-
-    @cython.cfunc
-    @cython.exceptval(check=False)
-    def slack_for(self, variable: cython.int) -> cython.int:
-        """None near an added variable, where more clauses would undo what adding it gained."""
-        highest = variable
-        for literal in self.neighbourhood.literals:
-            highest = max(highest, literal >> 1)
-        return self.slack if highest < self.solver.stated else 0
 
     @cython.cfunc
     @cython.inline

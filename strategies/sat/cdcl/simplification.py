@@ -39,6 +39,7 @@ VIVIFIED = ((1, TIER1, 0.3), (TIER1 + 1, TIER2, 0.8), (IRREDUNDANT, IRREDUNDANT,
 SLACKS = (0, 1, 2, 4, 8, 16)  # clauses that an elimination may add; one up when it runs dry
 SWEEPING_DEPTHS = 2, 3  # the second once the first runs dry
 LEAST_SAVING = 2  # clauses, for an added variable
+SAVING_PER_SLACK = 4  # further clauses, or addition would merely undo elimination
 ELIMINATION_ROUNDS = 3
 PATIENCE = 0.2  # the part of its budget that elimination may spend in vain
 REWARD = 500  # further ticks of the budget, for each variable that it eliminates
@@ -166,7 +167,8 @@ class Simplification:
         return self.count("vivified", total)
 
     def add_variables(self, until: int) -> Work:
-        addition = Addition(Occurrences(self.solver), LEAST_SAVING)
+        saving = LEAST_SAVING + SAVING_PER_SLACK * SLACKS[self.slack_index]
+        addition = Addition(Occurrences(self.solver), saving)
         yield from in_slices(addition, self.solver, until)
         collect(self.solver)
         self.branching.admit(False)
