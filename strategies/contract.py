@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Protocol, TypeAlias, runtime_checkable
 
 import msgspec
 
+from portfolio.strategies.problem.formula import Formula
 from portfolio.strategies.problem.network import Values
 from portfolio.strategies.problem.traits import Traits
 
@@ -43,6 +44,7 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
     frozen: tuple[int, ...] = ()  # variables that `Incremental.add_clause` may mention
     proof: int | None = None  # a file descriptor for DRAT text; never with the fields above
     hint: tuple[tuple[int, int], ...] = ()  # (variable from 0, value): advice, perhaps wrong
+    follows: bool = False  # it is a copy that cooperates, so its original may send it snapshots
 
 
 class Solution(msgspec.Struct, frozen=True):
@@ -117,6 +119,14 @@ class LocalSearch(Search, Protocol):
         """The assignment that violated the fewest constraints so far."""
 
 
+class Snapshot(msgspec.Struct, frozen=True):
+    """A formula as a clause learner has simplified it. The last two fields are packed ints."""
+
+    formula: Formula  # with the variables that were added
+    retired: bytes  # the variables that were removed, from 0
+    extension: bytes  # the removed clauses, which give those variables their values
+
+
 class News(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     """What one search passes to the others. Any part may be lost or ignored.
 
@@ -124,13 +134,23 @@ class News(msgspec.Struct, frozen=True, kw_only=True, omit_defaults=True):
     """
 
     clauses: bytes = b""  # packed as in a `Formula`
+    glues: bytes = b""  # of the first of them, a byte each
+    leader: int | None = None  # names the search that added any variables past the formula's
+    snapshot: Snapshot | None = None  # from an original to its copies
+    wants_snapshot: bool = False  # from a copy to its original
     encoding: int | None = None  # for a network: a checksum of the formula that they belong to
     nogoods: bytes = b""  # learnt by `lcg`, over the variables of its network
     bound: int | None = None  # no solution costs less
     solution: Values | None = None  # the best so far, under an objective
 
     def __bool__(self) -> bool:
-        return any((self.clauses, self.nogoods, self.solution)) or self.bound is not None
+        parts = self.clauses, self.nogoods, self.solution, self.is_for_family
+        return any(parts) or self.bound is not None
+
+    @property
+    def is_for_family(self) -> bool:
+        """It goes only to the teller's original and copies."""
+        return self.snapshot is not None or self.wants_snapshot
 
 
 class Cooperator(Search, Protocol):

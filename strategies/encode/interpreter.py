@@ -2,6 +2,8 @@
 
 import zlib
 
+from msgspec.structs import replace
+
 from portfolio.strategies.contract import News
 from portfolio.strategies.encode.encoding import Encoding
 from portfolio.strategies.problem.formula import FREE
@@ -14,11 +16,11 @@ class Interpreter:
         self._checksum = zlib.crc32(encoding.formula.literals)
 
     def outward(self, news: News) -> News:
-        return News(clauses=news.clauses, encoding=self._checksum if news.clauses else None)
+        return replace(news, encoding=self._checksum)
 
     def inward(self, news: News) -> News:
-        clauses = news.clauses if news.encoding == self._checksum else b""
-        return News(clauses=clauses, solution=self._phases(news.solution), bound=news.bound)
+        understood = news if news.encoding == self._checksum else News()
+        return replace(understood, solution=self._phases(news.solution), bound=news.bound)
 
     def _phases(self, values: Values | None) -> bytes | None:
         if values is None:

@@ -30,13 +30,14 @@ from portfolio.strategies.problem.network import Values
 def start_encoded(
     strategy: Strategy, encoding: Encoding, options: Options, seed: int, goal: Goal
 ) -> Search:
-    """Of the goal, only `every` and `hint` count. It is an `Optimiser` if the strategy is."""
+    """Of the goal, `every`, `hint` and `follows` count. It is an `Optimiser` if the strategy is."""
     cost = encoding.cost if strategy.optimises else None
     inner_goal = Goal(
         every=goal.every,
         distinct=sum(layout.width for layout in encoding.stated) if goal.every else None,
         frozen=tuple(cost.booleans) if cost else (),
         hint=tuple(_hinted_booleans(encoding, goal)),
+        follows=goal.follows,
     )
     formula = _with_single_values(encoding) if goal.every else encoding.formula
 

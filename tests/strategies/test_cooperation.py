@@ -1,6 +1,8 @@
 """News is implied by the problem, and hearing it changes no verdict or optimum."""
 
+import itertools
 import random
+from collections import Counter
 
 import pytest
 from pysat.solvers import Minisat22
@@ -16,39 +18,112 @@ from portfolio.strategies.flat.flatten import flatten
 from portfolio.strategies.problem.checker import checker_for
 from portfolio.strategies.problem.constraints import AllDifferent
 from portfolio.strategies.problem.domain import Domain
-from portfolio.strategies.problem.formula import Formula
+from portfolio.strategies.problem.formula import MAX_VARIABLES, Formula
+from portfolio.strategies.sat.cdcl import mailbox
 from portfolio.strategies.sat.lineup import CDCL
+from tests import formulas
 from tests.networks import network_of, random_network
-from tests.oracle import brute_force, next_outcome
+from tests.oracle import brute_force, next_outcome, random_ksat
 from tests.strategies.csp.test_engine import random_options
 from tests.strategies.sat.cdcl.test_random_formulas import SEEDS, draw, hectic_options
 
 SCHEMES = [{}, {"scheme": "direct"}, {"scheme": "direct", "at_most_one": False}]
 
 
-def test_clause_learners_tell_only_what_is_implied_and_all_end_rightly():
-    told = imported = 0
+def is_stated(clause):
+    return max(map(abs, clause)) <= MAX_VARIABLES
+
+
+def colouring(rng, nodes=24, colours=6):
+    """About as often satisfiable as not, and its pairs of colours invite added variables."""
+    rows = [range(1 + node * colours, 1 + (node + 1) * colours) for node in range(nodes)]
+    clashes = [pair for row in rows for pair in itertools.combinations(row, 2)]
+    for one, other in itertools.combinations(rows, 2):
+        if rng.random() < 0.53:
+            clashes += zip(one, other, strict=True)
+    return Formula.of([*rows, *([-a, -b] for a, b in clashes)])
+
+
+def pass_on(teller, families, chance_of_loss, rng):
+    """Each search is in `families` with the original of its family."""
+    news = teller.tell()
+    for other, original in families.items():
+        related = teller is original or other is families[teller]
+        heard = other is not teller and (related or not news.is_for_family)
+        if heard and rng.random() >= chance_of_loss:
+            other.hear(news)
+    return news
+
+
+def test_clause_learners_tell_only_what_is_implied_and_all_end_rightly(monkeypatch):
+    """Two leaders add different variables under the same numbers, and each has followers."""
+    monkeypatch.setattr(mailbox, "PASSES_PER_SNAPSHOT", 1)
+    counts = Counter()
     for seed in SEEDS:
         rng, formula, _ = draw(seed, 90)
-        searches = [CDCL.start(formula, hectic_options(rng), n, Goal()) for n in range(3)]
+        if seed % 3 == 0:
+            formula = colouring(rng)
+        searches = [
+            CDCL.start(formula, hectic_options(rng), n, Goal(follows=n >= 2)) for n in range(5)
+        ]
+        families = {search: searches[n % 2] for n, search in enumerate(searches)}
+        chance_of_loss = rng.choice((0, 0.3))
+        for search in searches[2:]:
+            pass_on(search, families, 0, rng)
         with Minisat22(bootstrap_with=formula) as peer:
             while searches:
                 search = rng.choice(searches)
-                outcome, news = search.step(rng.randint(1, 3000)), search.tell()
+                outcome = search.step(rng.randint(1, 3000))
+                news = pass_on(search, families, chance_of_loss, rng)
                 for clause in Formula(0, 0, news.clauses):
-                    assert not peer.solve([-literal for literal in clause]), seed
-                    told += 1
-                for other in searches:
-                    if other is not search:
-                        other.hear(news)
+                    counts["stated" if is_stated(clause) else "added"] += 1
+                    assert not is_stated(clause) or not peer.solve([-e for e in clause]), seed
                 if isinstance(outcome, Solution):
                     assert checker_for(formula).fault(outcome.values) is None, seed
+                    counts["followed"] += search.stats().get("snapshots", 0) > 0
                 elif outcome is not None:
                     assert not peer.solve(), seed
                 if outcome is not None:
                     searches.remove(search)
-                    imported += search.stats()["imported"]
-    assert min(told, imported) > len(SEEDS)
+                    counts["imported"] += search.stats()["imported"]
+    assert min(counts["stated"], counts["added"], counts["imported"]) > len(SEEDS)
+    assert counts["followed"] > len(SEEDS) / 5
+
+
+def test_added_variables_pass_only_between_the_searches_of_one_leader():
+    formula = Formula.of(formulas.pigeonhole(11, 10))
+    options = CDCL.options(simplify_interval=0)
+    leader, stranger = (CDCL.start(formula, options, n, Goal()) for n in range(2))
+    follower = CDCL.start(formula, options, 2, Goal(follows=True))
+    for search in (leader, stranger, follower):
+        for _ in range(20):
+            search.step(100_000)
+    assert "added_variables" not in follower.stats()
+    leader.hear(follower.tell())
+    leader.step(1)
+    follower.hear(news := leader.tell())
+    follower.step(1)
+    assert follower.solver.variables == leader.solver.variables > formula.variables
+
+    added = range(MAX_VARIABLES + 1, MAX_VARIABLES + 4)
+    for search, wanted in ((follower, 1), (stranger, 0)):
+        before = search.stats()["imported"]
+        search.hear(News(clauses=Formula.of([added]).literals, leader=news.leader))
+        search.step(10**6)
+        search.step(1)
+        assert search.stats()["imported"] - before == wanted
+
+
+@pytest.mark.parametrize("others", [1, 8])
+def test_the_more_searches_tell_the_less_each_does(others):
+    search = CDCL.start(random_ksat(random.Random(0), 400, 1900), CDCL.options(), 0, Goal())
+    told = 0
+    for _ in range(100):
+        for _ in range(others):
+            search.hear(News(clauses=Formula.of([[1, -1]]).literals))
+        search.step(10**6)
+        told += len(search.tell().glues)
+    assert 0.3 < others * told / search.stats()["dead_ends"] < 0.8
 
 
 def searches_of(flat, rng):

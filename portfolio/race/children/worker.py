@@ -246,7 +246,9 @@ class Worker:
             return
         news = cast(Cooperator, self._search).tell()
         if news := msgspec.structs.replace(news, bound=None):  # only the race vouches for a bound
-            self._channel.send(Shared(msgspec.msgpack.encode(news), self._below))
+            self._channel.send(
+                Shared(msgspec.msgpack.encode(news), self._below, news.is_for_family)
+            )
 
     def _best(self) -> Values | None:
         best = self._search.best() if isinstance(self._search, LocalSearch) else None

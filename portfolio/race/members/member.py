@@ -97,6 +97,10 @@ class Member:
             return strategy.proves
         return strategy.complete and (self.takes_assumptions or not self.request.assumptions)
 
+    def is_related(self, other: "Member") -> bool:
+        """One is a copy of the other."""
+        return self.original is other or other.original is self
+
     def objection(self, kind: Kind, has_objective: bool = False) -> str | None:
         """Why it takes no part in this race."""
         if self.spec.only == "objective":
@@ -121,6 +125,7 @@ class Member:
             cubes=on_clauses and request.mode is Mode.COUNT,
             assumptions=request.assumptions if self.takes_assumptions else (),
             hint=hint,
+            follows=self.original is not None and self.cooperates and objective is None,
         )
         source = f"{request.seed} {self.name}" + " again" * self.record.restarts
         seed = int.from_bytes(hashlib.blake2b(source.encode(), digest_size=6).digest())

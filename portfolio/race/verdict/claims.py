@@ -110,8 +110,12 @@ class Claims:
             self._advance(member.name, self.best._replace(bound=bound))
 
     def relay(self, member: Member, shared: Shared) -> None:
-        self._spread(member.name, shared)
-        self.export(shared)
+        if shared.for_family:
+            for relative in filter(member.is_related, self._rivals(member.name)):
+                relative.offer(shared)
+        else:
+            self._spread(member.name, shared)
+            self.export(shared)
 
     async def weigh(self, member: Member, refuted: Refuted) -> None:
         if not member.spec.strategy.complete:

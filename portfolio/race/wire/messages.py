@@ -224,6 +224,7 @@ class Shared(Message, frozen=True):
 
     news: bytes  # a packed `News`, which the supervisor need not unpack
     below: int | None  # it holds for the solutions that cost less than this
+    for_family: bool = False  # only for the teller's original and copies
 
 
 class Proceed(Message, frozen=True):

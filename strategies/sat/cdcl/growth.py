@@ -5,7 +5,7 @@ from __future__ import annotations
 import cython
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.portfolio.strategies.sat.cdcl.branching import Branching
-from cython.cimports.portfolio.strategies.sat.cdcl.layout import IRREDUNDANT, from_dimacs
+from cython.cimports.portfolio.strategies.sat.cdcl.layout import IRREDUNDANT, as_dimacs, from_dimacs
 from cython.cimports.portfolio.strategies.sat.cdcl.solver import Solver
 
 
@@ -80,7 +80,7 @@ def consequences(branching: Branching, literal: cython.int) -> list[int] | None:
     consistent = solver.propagate()
     implied = []
     for each in solver.trail.data()[solver.level_starts[0] + 1 : solver.assigned]:
-        implied.append(-(each >> 1) - 1 if each & 1 else (each >> 1) + 1)
+        implied.append(as_dimacs(each))
     solver.retract(0)
     return implied if consistent else None
 

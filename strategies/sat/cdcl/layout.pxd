@@ -3,6 +3,8 @@
 # Variable v, counted from 0, has the literals 2v and, negated, 2v + 1.
 # A clause of three or more literals lies in the arena, and its offset there is its reference.
 
+from libcpp.vector cimport vector
+
 cdef extern from *:
     void prefetch "__builtin_prefetch" (const void* address) noexcept
 
@@ -65,6 +67,12 @@ cdef struct Cell:  # a clause in the grid of variable addition: one row's rest, 
 
 cdef inline int from_dimacs(int literal) noexcept:
     return 2 * literal - 2 if literal > 0 else -2 * literal - 1
+
+cdef inline int as_dimacs(int literal) noexcept:
+    return -(literal >> 1) - 1 if literal & 1 else (literal >> 1) + 1
+
+cdef inline bytes packed_ints(vector[int]& numbers):
+    return (<char*>numbers.data())[: numbers.size() * sizeof(int)]
 
 cdef inline unsigned int signature_bit(int literal) noexcept:
     return 1u << (literal >> 1 & 31)

@@ -38,7 +38,7 @@ class CdclOptions(Options, frozen=True, kw_only=True):
     ] = 400
     share_glue: Annotated[
         int, Meta(ge=0, le=255, description="the highest glue of a clause that others are told")
-    ] = 4
+    ] = 20
     target: Annotated[bool, Meta(description="follow target phases in the stable mode")] = True
     rephase: Annotated[bool, Meta(description="reset the phases now and then")] = True
     rephase_interval: Annotated[

@@ -9,7 +9,7 @@ import cython
 from cython.cimports.libcpp.vector import vector
 from cython.cimports.portfolio.strategies.sat.cdcl.analysis import Analysis
 from cython.cimports.portfolio.strategies.sat.cdcl.branching import Branching
-from cython.cimports.portfolio.strategies.sat.cdcl.layout import from_dimacs
+from cython.cimports.portfolio.strategies.sat.cdcl.layout import Span, from_dimacs
 from cython.cimports.portfolio.strategies.sat.cdcl.solver import Solver
 
 from portfolio.strategies.restarts import luby
@@ -20,8 +20,6 @@ FAST = cython.declare(cython.double, 1 / 33)
 SLOW = cython.declare(cython.double, 1e-5)
 
 SHALLOW = cython.declare(cython.double, 10)  # decisions per conflict; below, reasons are bumped
-LONGEST_EXPORTED = cython.declare(cython.size_t, 40)
-EXPORT_ROOM = cython.declare(cython.size_t, 16_000)  # literals; what does not fit is not shared
 
 
 class Stop(enum.Enum):
@@ -59,8 +57,6 @@ class Search:
     focused_conflicts: cython.longlong
     decision_rate: cython.double
     recent_decisions: cython.longlong  # since the last conflict
-    export_glue: cython.int
-    exports: vector[cython.int]  # packed as in a `Formula`
     conflicts = cython.declare(cython.longlong, visibility="readonly")
     decisions = cython.declare(cython.longlong, visibility="readonly")
     restarts = cython.declare(cython.longlong, visibility="readonly")
@@ -78,7 +74,6 @@ class Search:
         self.bumping_reasons = options.bump_reasons
         self.restart_margin = 1 + options.restart_margin
         self.luby_unit = options.luby_unit
-        self.export_glue = options.share_glue
 
     def assume(self, packed: bytes) -> None:
         """Start again under these DIMACS literals. Levels that begin as last time are kept."""
@@ -144,30 +139,11 @@ class Search:
         self.decision_rate = blend(self.decision_rate, self.recent_decisions, SLOW, self.conflicts)
         self.recent_decisions = 0
         glue = self.analysis.learn(self.bumping_reasons and self.decision_rate < SHALLOW)
-        if glue <= self.export_glue and self.exports.size() < EXPORT_ROOM:
-            self.export_draft()
+        self.solver.export(Span(self.solver.draft.data(), self.solver.draft.size()), glue)
         if not self.branching.stable:
             self.focused_conflicts += 1
             self.fast_glue = blend(self.fast_glue, glue, FAST, self.focused_conflicts)
             self.slow_glue = blend(self.slow_glue, glue, SLOW, self.focused_conflicts)
-
-    @cython.cfunc
-    def export_draft(self) -> cython.void:
-        """Units are told from the trail, and added variables mean nothing to another search."""
-        solver = self.solver
-        if not 2 <= solver.draft.size() <= LONGEST_EXPORTED:
-            return
-        for literal in solver.draft:
-            if literal >> 1 >= solver.stated:
-                return
-        for literal in solver.draft:
-            self.exports.push_back(-(literal >> 1) - 1 if literal & 1 else (literal >> 1) + 1)
-        self.exports.push_back(0)
-
-    def take_exports(self) -> bytes:
-        packed: bytes = cython.cast(cython.p_char, self.exports.data())[: 4 * self.exports.size()]
-        self.exports.clear()
-        return packed
 
     @cython.cfunc
     @cython.exceptval(check=False)

@@ -36,6 +36,7 @@ OCCURRENCE_PASSES = 8
 
 # Ranges of glue, and where in vivification's budget each must end.
 VIVIFIED = ((1, TIER1, 0.3), (TIER1 + 1, TIER2, 0.8), (IRREDUNDANT, IRREDUNDANT, 1.0))
+VIVIFIED_LEARNT = ((1, TIER1, 0.35), (TIER1 + 1, TIER2, 1.0))
 SLACKS = (0, 1, 2, 4, 8, 16)  # clauses that an elimination may add; one up when it runs dry
 SWEEPING_DEPTHS = 2, 3  # the second once the first runs dry
 LEAST_SAVING = 2  # clauses, for an added variable
@@ -64,9 +65,14 @@ class Stage:
 
 
 class Simplification:
-    """Starts and ends at the root, with the solver ready to search."""
+    """Starts and ends at the root, with the solver ready to search.
 
-    def __init__(self, solver: Solver, branching: Branching, options: CdclOptions) -> None:
+    A search that follows a leader leaves the irredundant clauses to it.
+    """
+
+    def __init__(
+        self, solver: Solver, branching: Branching, options: CdclOptions, follows: bool
+    ) -> None:
         self.solver = solver
         self.branching = branching
         self.options = options
@@ -78,6 +84,7 @@ class Simplification:
         self.retry_all = False
         self.reversible = False  # whether an eliminated variable must be able to come back
         self.counts: Counter[str] = Counter()
+        self.vivified = VIVIFIED_LEARNT if follows else VIVIFIED
         substitution = Account(*SUBSTITUTION)
         resolving = options.eliminate or options.subsume
         # Whatever reads gates comes before addition and elimination, which blur them.
@@ -91,6 +98,8 @@ class Simplification:
             Stage(options.add_variables, self.add_variables, Account(*ADDITION), OCCURRENCE_PASSES),
             Stage(resolving, self.eliminate, Account(*ELIMINATION), OCCURRENCE_PASSES),
         ]
+        if follows:
+            self.stages = [stage for stage in self.stages if stage.run in (self.probe, self.vivify)]
 
     def simplify(self, search_ticks: int) -> Iterator[None]:
         solver = self.solver
@@ -158,7 +167,7 @@ class Simplification:
     def vivify(self, until: int) -> Work:
         start = self.solver.ticks
         total = 0
-        for least, most, end in VIVIFIED:
+        for least, most, end in self.vivified:
             limit = start + int(end * (until - start))
             if least != IRREDUNDANT or limit - self.solver.ticks > size_of(self.solver):
                 vivification = Vivification(self.solver, least, most)

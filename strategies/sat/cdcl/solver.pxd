@@ -39,6 +39,8 @@ cdef class Solver:
     cdef readonly long long learnt  # long clauses
     cdef readonly long long ticks
     cdef readonly long long propagations
+    cdef public int export_glue  # a clause of at most this glue is told to other searches
+    cdef vector[int] exports  # each is its glue, its size, and its literals
     cdef Proof proof
     cdef Random random
 
@@ -58,6 +60,7 @@ cdef class Solver:
     cdef void replace(self, int reference) except *
     cdef void discard(self, int reference) except *
     cdef void forget_binary(self, int first, int second) except *
+    cdef void export(self, Span clause, int glue) except *
     cdef void prove_units(self) except *
     cdef void refute(self) except *
     cdef void watch(self, int reference) except *

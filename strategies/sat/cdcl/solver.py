@@ -30,6 +30,8 @@ if TYPE_CHECKING:  # the compiler takes these names from solver.pxd
     from portfolio.strategies.random import Random
     from portfolio.strategies.sat.proof import Proof
 
+LONGEST_EXPORTED = cython.declare(cython.int, 60)
+EXPORT_ROOM = cython.declare(cython.size_t, 100_000)  # ints; what does not fit is not shared
 ARENA_LIMIT = cython.declare(cython.size_t, 2**31 - 1)  # references are ints
 
 
@@ -48,8 +50,7 @@ class Solver:
         self.first_learnt = NO_CLAUSE
         self.swept = -1
         self.pair.resize(2)
-        self.watches.reserve(4 * variables)  # for added variables; not resident until used
-        self.assignments.reserve(2 * variables)
+        self.watches.reserve(3 * variables)  # room for added variables, not resident until used
         self.resize(variables)
 
     def resize(self, variables: cython.int) -> cython.void:
@@ -207,6 +208,14 @@ class Solver:
             self.pair[1] = second
             self.proof.delete(self.pair.data(), 2)
 
+    def export(self, clause: Span, glue: cython.int) -> cython.void:
+        """Keep a clause for other searches, if it is good enough. Units are told from the trail."""
+        is_good = glue <= self.export_glue and 2 <= clause.size <= LONGEST_EXPORTED
+        if is_good and self.exports.size() < EXPORT_ROOM:
+            self.exports.push_back(glue)
+            self.exports.push_back(clause.size)
+            self.exports.insert(self.exports.end(), clause.literals, clause.literals + clause.size)
+
     def prove_units(self) -> cython.void:
         """State the fixed literals, so that the proof may lose the clauses that implied them."""
         while self.proof is not None and self.units_proved < self.fixed():
@@ -229,7 +238,7 @@ class Solver:
             push_watch(watches + literals[1], pool, Watch(literals[0], reference))
 
     def empty_watches(self, counts: cython.p_int) -> cython.void:
-        """Give each literal an empty list of long clauses, with room for somewhat more than its count."""
+        """Give each literal an empty list of long clauses, with room for a bit over its count."""
         self.watch_pool.slabs.clear()
         self.watch_pool.size = 0
         for literal in range(2 * self.variables):

@@ -19,6 +19,7 @@ from portfolio.strategies.sat.cdcl.simplification import Simplification
 from portfolio.strategies.sat.cdcl.solver import Solver
 from portfolio.strategies.sat.proof import Proof
 
+LARGEST_FOLLOWED = 2**24  # bytes of a formula; a snapshot must not hold the supervisor up
 TICK_WEIGHT = 3  # the kernels' tick is about one cache miss, which is this many of a step's
 
 
@@ -41,10 +42,12 @@ class Cdcl:
             exchange.adopt_phases(self.branching, bytes(phases), False)
         analysis = Analysis(solver, self.branching, options.minimise, options.shrink)
         self.search = Search(analysis, list(map(translation.to_kernel, goal.assumptions)), options)
+        follows = goal.follows and options.eliminate and not goal.frozen
+        follows &= len(formula.literals) <= LARGEST_FOLLOWED
         self.rephasing = Rephasing(solver, self.branching, options.walk)
-        self.simplification = Simplification(solver, self.branching, options)
+        self.simplification = Simplification(solver, self.branching, options, follows)
         self.schedule = Schedule(options, size_of(solver))
-        self.mailbox = Mailbox(solver, self.branching, self.search)
+        self.mailbox = Mailbox(solver, self.branching, options.share_glue, follows)
         self.new_clauses: list[tuple[int, ...]] = []  # they wait until no simplification runs
         self.solutions = 0
         self.step_end = 0  # in the solver's ticks
@@ -64,7 +67,7 @@ class Cdcl:
         self.new_clauses.append(tuple(literals))
 
     def tell(self) -> News:
-        return self.mailbox.tell()
+        return self.mailbox.tell(self.search.conflicts)
 
     def hear(self, news: News) -> None:
         self.mailbox.hear(news)
@@ -81,6 +84,7 @@ class Cdcl:
             "reductions": self.schedule.reduction.count,
             "fixed": self.solver.fixed(),
             "imported": self.mailbox.imported,
+            **({"snapshots": self.mailbox.adopted} if self.mailbox.follows else {}),
             **self.simplification.counts,
         }
 
@@ -122,6 +126,7 @@ class Cdcl:
         if schedule.simplification.is_due(conflicts, ticks):
             self.branching.backtrack(0)
             yield from self.simplification.simplify(ticks)
+            self.mailbox.note_simplified()
             schedule.simplification.rewind(conflicts)
         if schedule.mode.stable and schedule.rephasing.is_due(conflicts, ticks):
             self.branching.backtrack(0)

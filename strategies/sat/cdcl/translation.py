@@ -10,6 +10,7 @@ from cython.cimports.portfolio.strategies.sat.cdcl.layout import (
     HEADER,
     IRREDUNDANT,
     NO_CLAUSE,
+    as_dimacs,
     from_dimacs,
     prefetch,
 )
@@ -111,7 +112,7 @@ def to_kernel(literal: int) -> int:
 
 
 def to_dimacs(literal: int) -> int:
-    return -(literal // 2 + 1) if literal % 2 else literal // 2 + 1
+    return as_dimacs(literal)
 
 
 def read_model(solver: Solver) -> bytearray:

@@ -108,6 +108,21 @@ def test_a_race_logs_its_decisions_and_its_copies_differ_and_share(tmp_path):
     assert len({str(options) for options in started.values()}) == len(started)
 
 
+@pytest.mark.parametrize("kind", ["formula", "network"])
+def test_a_copy_takes_the_formula_that_its_original_has_simplified(kind):
+    formula, model = pigeonhole(11, 10), portfolio.Model()
+    seats = [model.bool_var() for _ in range(formula.variables)]
+    for clause in formula:
+        model.add(portfolio.any_of([seats[v - 1] if v > 0 else ~seats[-v - 1] for v in clause]))
+    problem = formula if kind == "formula" else model
+    result = portfolio.solve(problem, config="default", strategies=["cdcl"], deterministic=True)
+    original, copy = (each.stats for each in result.strategies)
+    assert result.status == "unsat"
+    assert min(copy["snapshots"], copy["imported"], original["imported"]) > 0
+    assert "eliminated" in original
+    assert "eliminated" not in copy
+
+
 def test_a_member_that_cannot_help_is_never_started_unless_it_is_the_last_hope():
     chain = [[1, 2]] * 30_000
     (dpll,) = [each for each in portfolio.solve(chain).strategies if each.name == "dpll"]
