@@ -31,6 +31,7 @@ SYMMETRY = 100_000_000
 MOST_ENTRIES = 100_000  # of the rows that are added up
 MOSTLY_PARITY = 0.9  # of the clauses; a solution of those is then worth following
 LEAST_MOVED = 0.25  # of the variables; symmetries that move fewer are not worth a core
+FEWEST_GENERATORS = 3  # breaking fewer gains less than a copy of `cdcl` does
 
 T = TypeVar("T")
 Work: TypeAlias = Generator[None, None, T]
@@ -46,6 +47,7 @@ class Structure:
         self._index = Index(Clauses(Formula.of([])))
         self._counts: Counter[str] = Counter()
         self._implied: list[list[int]] = []  # until they are told
+        self._has_advantage = False  # over the others, once it has told them what is implied
         self._cdcl: Cdcl | None = None
         self._work = self._reason()
 
@@ -58,7 +60,7 @@ class Structure:
         except _RefutedError:
             return Exhausted()
         if self._cdcl is None:
-            return GaveUp("the clauses show no parity, counting or symmetry that helps")
+            return GaveUp("the clauses show no more parity, counting or symmetry that helps")
         if isinstance(outcome := self._cdcl.step(budget), Solution):
             return Solution(outcome.values[: self._formula.variables])
         return outcome
@@ -74,6 +76,8 @@ class Structure:
         """What it learns under broken symmetries does not follow from the formula."""
         if self._implied and self._cdcl is not None:
             implied, self._implied = self._implied, []
+            if not self._has_advantage:
+                self._cdcl = None
             return News(clauses=Formula.of(implied).literals)
         return self._cdcl.tell() if self._cdcl and not self._counts["symmetries"] else News()
 
@@ -94,7 +98,8 @@ class Structure:
         if options.counting:
             yield from self._count(formula)
         breaking = (yield from self._break()) if options.symmetry and not goal.assumptions else []
-        if hint or self._implied or breaking:
+        self._has_advantage = bool(hint or breaking)
+        if self._has_advantage or self._implied:
             added = Formula.of([*self._implied, *breaking], formula.variables)
             given = self._formula
             whole = Formula(
@@ -157,7 +162,8 @@ class Structure:
                 break
             yield
         moved = {literal >> 1 for images in symmetries.generators for literal in images}
-        if not moved or len(moved) < LEAST_MOVED * len(list(symmetries.sequence)):
+        are_few = len(symmetries.generators) < FEWEST_GENERATORS
+        if are_few or len(moved) < LEAST_MOVED * len(list(symmetries.sequence)):
             return []
         self._counts["symmetries"] = len(symmetries.generators)
         return list(breaking_clauses(symmetries, self._formula.variables))

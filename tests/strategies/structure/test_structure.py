@@ -10,10 +10,12 @@ from portfolio.strategies.contract import Exhausted, GaveUp, Goal, Solution
 from portfolio.strategies.problem.checker import checker_for
 from portfolio.strategies.problem.formula import Formula
 from portfolio.strategies.relaxation import highs
+from portfolio.strategies.structure import strategy
 from portfolio.strategies.structure.lineup import STRUCTURE, StructureOptions
 from tests.oracle import next_outcome, random_ksat
 from tests.strategies.structure import families
 from tests.strategies.structure.families import cut, pigeons, shuffled, tseitin
+from tests.strategies.test_cooperation import is_stated
 
 CASES = int(os.environ.get("PORTFOLIO_CASES", 400))
 METHODS = ["parity", "counting", "symmetry"]
@@ -52,7 +54,8 @@ def small(rng, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
-def test_its_verdicts_and_what_it_tells_are_right(method):
+def test_its_verdicts_and_what_it_tells_are_right(method, monkeypatch):
+    monkeypatch.setattr(strategy, "FEWEST_GENERATORS", 1)
     verdicts = set()
     for seed in range(CASES):
         rng = random.Random(seed)
@@ -60,7 +63,8 @@ def test_its_verdicts_and_what_it_tells_are_right(method):
         search = start(formula, rng.choice([method, method, None]))
         while (outcome := search.step(500)) is None:
             for clause in Formula(formula.variables, 0, search.tell().clauses):
-                assert not is_satisfiable(formula, [-each for each in clause]), seed
+                if is_stated(clause):
+                    assert not is_satisfiable(formula, [-each for each in clause]), seed
         verdicts.add(type(outcome))
         if isinstance(outcome, Solution):
             assert checker_for(formula).fault(bytes(outcome.values)) is None, seed
@@ -106,6 +110,22 @@ def test_it_solves_a_system_of_parities_without_a_conflict():
 def test_it_soon_gives_up_on_a_formula_without_structure():
     formula = random_ksat(random.Random(1), 1000, 4200)
     assert isinstance(next_outcome(start(formula), steps=50), GaveUp)
+
+
+def test_it_leaves_its_core_once_it_has_told_all_that_it_knows():
+    scopes = [1, 2, 3], [2, 3, 4], [1, 4, 5], [2, 3, 5]
+    parities = [clause for scope in scopes for clause in families.parity(scope, True)]
+    search = start(Formula.of([*parities, *random_ksat(random.Random(1), 1000, 4200)]), "parity")
+    while not (told := search.tell().clauses):
+        assert search.step(100) is None
+    assert [5] in list(Formula(0, 0, told))
+    assert isinstance(search.step(100), GaveUp)
+
+
+def test_a_single_symmetry_is_not_worth_a_core():
+    clauses = list(random_ksat(random.Random(1), 1000, 2100))
+    mirrored = [[-literal for literal in clause] for clause in clauses]
+    assert isinstance(next_outcome(start(Formula.of(clauses + mirrored)), steps=500), GaveUp)
 
 
 def test_the_simplex_is_not_believed(monkeypatch):
