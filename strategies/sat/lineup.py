@@ -41,8 +41,8 @@ CDCL = Strategy(
     cooperates=True,
     promise=priors.of_learning,
     variations=(
-        {"mode": "focused", "shuffle": True},
         {"mode": "stable", "phase": False, "shuffle": True},
+        {"mode": "focused", "shuffle": True},
         {"shuffle": True, "phase": False, "eliminate": False},
         {"shuffle": True, "mode": "stable", "luby_unit": 128},
     ),

@@ -134,6 +134,19 @@ def test_the_simplex_is_not_believed(monkeypatch):
     assert isinstance(next_outcome(start(Formula.of(pigeons(5, 5)), "counting")), GaveUp)
 
 
+def test_a_network_gets_it_through_its_encoding():
+    rng, model = random.Random(1), portfolio.Model()
+    edges = [[] for _ in range(200)]
+    for _ in range(2):
+        cycle = rng.sample(edges, len(edges))
+        for one, other in zip(cycle, cycle[1:] + cycle[:1], strict=True):
+            one.append(edge := model.bool_var())
+            other.append(edge)
+    model.add([(a ^ b ^ c ^ d) == (node == 0) for node, (a, b, c, d) in enumerate(edges)])
+    result = portfolio.solve(model)
+    assert (result.status, result.winner) == ("unsat", "structure")
+
+
 def test_the_default_race_has_it_only_for_a_plain_verdict(tmp_path):
     rng = random.Random(1)
     assert portfolio.solve(shuffled(rng, pigeons(31, 30))).winner == "structure"
