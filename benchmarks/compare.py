@@ -38,14 +38,17 @@ def is_whole(run: running.Run, problem: Problem) -> bool:
 def score(instance: Path, arguments: argparse.Namespace) -> dict[str, Score]:
     with tempfile.TemporaryDirectory() as name:
         copy, problem = running.plain_copy(instance, Path(name))
-        runs = {
-            solver: running.run(solvers.command(solver, copy, arguments.cores), arguments.timeout)
-            for solver in arguments.solvers
-        }
+
+        def run_for(solver: str, limit: float) -> running.Run:
+            return running.run(
+                solvers.command(solver, copy, arguments.cores, arguments.seed), limit
+            )
+
+        runs = {solver: run_for(solver, arguments.timeout) for solver in arguments.solvers}
         for solver in arguments.members:
             times = (runs[s].seconds for s in runs if is_member(s) and is_whole(runs[s], problem))
             limit = min(filter(None, times), default=arguments.timeout)
-            runs[solver] = running.run(solvers.command(solver, copy, arguments.cores), limit)
+            runs[solver] = run_for(solver, limit)
         answers = {
             solver: judging.answer(run.output if run.seconds else "", problem, Path(name, "output"))
             for solver, run in runs.items()
@@ -87,6 +90,17 @@ def table(groups: dict[str, list[dict[str, Score]]], limit: float) -> Iterator[s
             yield f"| {group} | {solver} | {solved}/{len(rows)} | {wrong} | {whole} | {alone} |"
 
 
+def speed_ups(groups: dict[str, list[dict[str, Score]]]) -> Iterator[str]:
+    """Of the first solver, by geometric mean over the instances that both finish."""
+    for group, rows in groups.items():
+        first, *others = rows[0]
+        for other in others:
+            pairs = [(row[first].seconds, row[other].seconds) for row in rows]
+            if ratios := [theirs / ours for ours, theirs in pairs if ours and theirs]:
+                mean = statistics.geometric_mean(ratios)
+                yield f"{group}: {first} is {mean:.2f} times as fast as {other} on {len(ratios)}"
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH")
@@ -104,6 +118,8 @@ def main() -> int:
     )
     parser.add_argument("--timeout", type=float, default=10)
     parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--seed", type=int, default=0)
+    parser.add_argument("--by-verdict", action="store_true", help="group by the known answer")
     parser.add_argument("--ace-check", action="store_true", help="ACE checks our solutions too")
     arguments = parser.parse_args()
     alone = list(filter(is_member, arguments.solvers + arguments.members))
@@ -124,10 +140,11 @@ def main() -> int:
         if len(alone) > 1:
             scores["best member alone"] = best_of(scores, alone)
         shown = {name: score for name, score in scores.items() if name not in arguments.members}
-        groups[instance.parent.name].append(shown)
+        verdict = judging.known(instance).get("verdict", "unknown")
+        groups[verdict if arguments.by_verdict else instance.parent.name].append(shown)
     if len(groups) > 1:
         groups["all"] = [scores for rows in groups.values() for scores in rows]
-    print(*table(groups, arguments.timeout), sep="\n")
+    print(*table(groups, arguments.timeout), "", *speed_ups(groups), sep="\n")
     return int(we_were_wrong)
 
 

@@ -6,13 +6,18 @@ from pathlib import Path
 
 PORTFOLIO = [sys.executable, "-P", "-m", "portfolio"]
 PYSAT = {"kissat": "kissat404", "cadical": "cadical300", "minisat": "minisat22"}
-PEERS = (*PYSAT, "ace", "choco", "cp-sat", "gecode")
+PEERS = (*PYSAT, "kissat-command", "ace", "choco", "cp-sat", "gecode")
 WRAPPER = [sys.executable, "-P", str(Path(__file__).with_name("wrapper.py"))]
 
 
-def command(solver: str, instance: Path, cores: int) -> list[str]:
-    """A peer's name, `config=NAME` for a race, or a strategy as `--strategy` takes it."""
+def command(solver: str, instance: Path, cores: int, seed: int = 0) -> list[str]:
+    """A peer's name, `config=NAME` for a race, or a strategy as `--strategy` takes it.
+
+    Of the peers, only `kissat-command`, the `kissat` on the path, takes the seed.
+    """
     path = str(instance)
+    if solver == "kissat-command":
+        return ["kissat", "--quiet", f"--seed={seed}", path]
     if solver in PYSAT:
         return [*WRAPPER, PYSAT[solver], path]
     if solver == "cp-sat":
@@ -23,7 +28,7 @@ def command(solver: str, instance: Path, cores: int) -> list[str]:
         return ["java", "-jar", jar("choco"), path, "-f", "-p", str(cores)]
     if solver == "gecode":
         return ["fzn-gecode", "-p", str(cores), path]
-    ours = [*PORTFOLIO, "solve", path, "--quiet"]
+    ours = [*PORTFOLIO, "solve", path, "--quiet", f"--seed={seed}"]
     if solver.startswith("config="):
         return [*ours, f"--{solver}", f"--cores={cores}"]
     return [*ours, "--strategy", solver, "--cores=1"]
