@@ -16,6 +16,7 @@ from cython.cimports.portfolio.strategies.sat.cdcl.solver import Solver
 from cython.cimports.portfolio.strategies.sat.cdcl.watches import Watch, push_watch
 
 LONGEST_SCAN = cython.declare(cython.int, 2000)  # occurrences, for one subsuming clause
+FULLEST = cython.declare(cython.double, 0.75)  # of a list, without garbage, that need not grow
 
 
 @cython.final
@@ -53,6 +54,8 @@ class Occurrences:
         watches, pool = self.solver.watches.data(), cython.address(self.solver.watch_pool)
         self.solver.ticks += clause.size
         for literal in clause.literals[: clause.size]:
+            if watches[literal].clause_count == watches[literal].clause_room:
+                make_room(self, literal)
             push_watch(watches + literal, pool, occurrence)
             self.counts[literal] += 1
 
@@ -191,6 +194,21 @@ class Occurrences:
         self.counts[literal] -= 1
         solver.unwatch(literal, reference)
         solver.replace(reference)
+
+
+@cython.cfunc
+@cython.exceptval(check=False)
+def make_room(occurrences: Occurrences, literal: cython.int) -> cython.void:
+    """Take the garbage out of a full list, if that frees a good part of it."""
+    solver = occurrences.solver
+    lists = solver.watches.data() + literal
+    if occurrences.counts[literal] - lists.partner_count > FULLEST * lists.clause_count:
+        return
+    count, lists.clause_count = lists.clause_count, 0
+    solver.ticks += count
+    for occurrence in lists.clauses[:count]:
+        lists.clauses[lists.clause_count] = occurrence
+        lists.clause_count += not clause_at(solver.arena.data(), occurrence.reference).garbage
 
 
 @cython.cfunc
