@@ -23,7 +23,7 @@ from portfolio.strategies.encode.options import EncodingOptions
 # Plug-ins can see these, and the guide to plug-ins tells them not to rely on them.
 FOR_BUILT_INS = {
     "Formula": {"dimacs", "with_units"},
-    "Goal": {"cubes", "distinct", "every", "frozen", "proof"},
+    "Goal": {"cubes", "distinct", "every", "follows", "frozen", "proof"},
     "Strategy": {
         *("cooperates", "enumerates", "guest", "measures_tree", "optimises"),
         *("promise", "proves", "requires", "variations"),

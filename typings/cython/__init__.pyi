@@ -1,7 +1,7 @@
 """The part of Cython's pure-Python syntax that the kernels use, as mypy should see it."""
 
 import builtins
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, Generic, TypeAlias, TypeVar, overload
 from typing import final as final
 
@@ -33,7 +33,7 @@ class pointer(Fields, Generic[_T]):
     @overload
     def __getitem__(self: pointer[builtins.int], index: slice) -> bytes: ...
     @overload
-    def __getitem__(self, index: slice) -> list[_T]: ...
+    def __getitem__(self, index: slice) -> Sequence[_T]: ...
     def __setitem__(self, index: builtins.int, item: _T) -> None: ...
     def __add__(self, offset: builtins.int) -> pointer[_T]: ...
     @overload
