@@ -14,6 +14,7 @@ from benchmarks import running, solvers
 from benchmarks.overheads import idle_megabytes
 from benchmarks.watching import megabytes
 from portfolio.strategies.problem.formula import Formula
+from portfolio.strategies.problem.numbering import numbering_for
 
 SAMPLING_SECONDS = 0.1
 THIRDS = 3
@@ -48,6 +49,8 @@ def our_work(output: str, formula: Formula) -> Work:
     (report,) = json.loads(output)["strategies"]
     stats = report["stats"]
     gone = sum(stats.get(name, 0) for name in ("fixed", "eliminated", "substituted"))
+    if numbering := numbering_for(formula, (), 0):  # the race drops unused variables
+        formula = numbering.compacted(formula)
     left = formula.variables + stats.get("added_variables", 0) - gone
     return Work(report["cpu_seconds"], stats["dead_ends"], stats["propagations"], left)
 
