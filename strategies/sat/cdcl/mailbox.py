@@ -1,6 +1,6 @@
 """What `cdcl` has to tell other searches, and what they have told it."""
 
-import secrets
+import os
 
 from portfolio.strategies.contract import News, Snapshot
 from portfolio.strategies.sat.cdcl import exchange, snapshot
@@ -27,7 +27,7 @@ class Mailbox:
         self.follows = follows
         solver.export_glue = min(FIRST_GLUE, most_glue)
         # No seed may decide this name, or two leaders could mistake each other's variables.
-        self.leader = None if follows else secrets.randbits(63)
+        self.leader = None if follows else int.from_bytes(os.urandom(8)) >> 1
         self.inbox: list[News] = []
         self.inbox_bytes = 0
         self.tellers = 0  # messages with clauses, since it last told any
