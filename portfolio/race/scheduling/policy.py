@@ -21,7 +21,7 @@ FADING = 0.4, 2e-6
 STALLING = 2.0, 1e-4
 OUTSIDER_SECONDS = 0.3  # after which a complete member that is no contender fades too
 # Seconds of a race on a formula after each of which a member that is no contender loses half its
-# weight. Such members mostly win early, and a copy of the leader nearly doubles its speed.
+# weight. Such members mostly win early, and their time is better spent on a copy of the leader.
 HALVINGS = 5, 10, 20
 BULKY = 500_000  # constraints; a faded search of so many is not worth its memory
 GAINS_KEPT = 100
