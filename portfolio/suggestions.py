@@ -12,6 +12,9 @@ def unknown(what: str, name: str, known: Iterable[str]) -> str:
     import difflib  # only an error pays for it
 
     name = name[:MAX_SHOWN]
-    candidates = [each for each in islice(known, MAX_COMPARED) if len(each) <= MAX_SHOWN]
-    nearest = difflib.get_close_matches(name, candidates, n=1, cutoff=0)
-    return f"unknown {what} {name!r}" + (f"; did you mean {nearest[0]!r}?" if nearest else "")
+    spellings = {
+        each.casefold(): each for each in islice(known, MAX_COMPARED) if len(each) <= MAX_SHOWN
+    }
+    nearest = difflib.get_close_matches(name.casefold(), spellings, n=1, cutoff=0)
+    advice = f"; did you mean {spellings[nearest[0]]!r}?" if nearest else ""
+    return f"unknown {what} {name!r}{advice}"

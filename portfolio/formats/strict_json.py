@@ -3,6 +3,7 @@
 import json
 import re
 from collections import Counter
+from typing import NoReturn
 
 from portfolio.errors import InputError
 from portfolio.formats import source
@@ -11,6 +12,7 @@ from portfolio.model.limits import MAX_DIGITS
 from portfolio.suggestions import MAX_SHOWN
 
 _LONG_NUMBER = re.compile(rb"[0-9](?<![0-9]{2})[0-9]{%d}" % MAX_DIGITS)
+_UP_TO_CONSTANT = re.compile(r'(?:[^"NI]++|"(?:[^"\\]|\\.)*+")*+')  # NaN or Infinity
 
 
 def placed(error: InputError, reading: Reading, path: str) -> InputError:
@@ -33,10 +35,17 @@ def decode(text: bytes, reading: Reading) -> object:
             raise reading.unsupported("a number has too many digits")
         return int(digits)
 
+    def refuse(constant: str) -> NoReturn:
+        before = _UP_TO_CONSTANT.match(characters)
+        assert before is not None
+        raise reading.error(f"JSON has no {constant}; write an integer", before[0].count("\n") + 1)
+
     # Only `int` itself is called without a Python frame, which a large table would feel.
     parse_int = short if _LONG_NUMBER.search(text) else int
     try:
-        return json.loads(characters, object_pairs_hook=unique, parse_int=parse_int)
+        return json.loads(
+            characters, object_pairs_hook=unique, parse_int=parse_int, parse_constant=refuse
+        )
     except json.JSONDecodeError as error:
         cause = f"malformed JSON at column {error.colno}: {_syntax_fault(error)}"
         raise reading.error(cause, error.lineno) from None

@@ -6,6 +6,7 @@ from typing import Any
 
 import msgspec
 
+from portfolio.formats import strict_json
 from portfolio.formats.answers import arrays
 from portfolio.formats.reading import Reading
 from portfolio.strategies.problem.formula import Formula
@@ -39,6 +40,7 @@ def json_values(text: str, reading: Reading) -> dict[str, Any]:
     try:
         given = msgspec.json.decode(text, type=dict[str, Any])
     except (msgspec.DecodeError, RecursionError) as error:
+        strict_json.decode(text.encode(), reading)  # it is slower, and names the line of a fault
         raise reading.error(str(error)) from None
     if given.get("solution", {}) is None:
         raise reading.error("the result holds no solution")

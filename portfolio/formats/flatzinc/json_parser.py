@@ -47,11 +47,11 @@ class _Solve(_Annotated):
 
 
 class _Document(msgspec.Struct, forbid_unknown_fields=True):
-    variables: dict[str, _Variable]
+    variables: dict[str, Any]  # converted one by one, since msgspec's errors name no key
     constraints: list[_Constraint]
     output: list[str]
     solve: _Solve
-    arrays: dict[str, _Array] = {}
+    arrays: dict[str, Any] = {}
     version: str = "1.0"
 
 
@@ -91,15 +91,15 @@ class _Parser:
             limits.check_variable_count(len(document.variables))
             for name, variable in document.variables.items():
                 path = f"variables.{name}"
-                self._declare(name, self._unknown(name, variable))
+                self._declare(name, self._unknown(name, msgspec.convert(variable, _Variable)))
             for name, variable in document.variables.items():  # an alias may look ahead
-                if variable.rhs is not None:
+                if variable.get("rhs") is not None:
                     path = f"variables.{name}"
-                    self._assign(name, variable.rhs)
+                    self._assign(name, variable["rhs"])
             for name, array in document.arrays.items():
                 path = f"arrays.{name}"
                 limits.check_array_name(name)
-                self._declare(name, self._value(array.a))
+                self._declare(name, self._value(msgspec.convert(array, _Array).a))
             for place, constraint in enumerate(document.constraints):
                 path = f"constraints[{place}]"
                 call = Call(constraint.id, [self._value(each) for each in constraint.args], place)
@@ -108,6 +108,8 @@ class _Parser:
             self._items.shown = list(map(self._shown, dict.fromkeys(document.output)))
             path = "solve"
             self._solve(document.solve)
+        except msgspec.ValidationError as error:
+            raise strict_json.placed(InputError(str(error)), self._reading, path) from None
         except InputError as error:
             raise strict_json.placed(error, self._reading, path) from None
         return self._items

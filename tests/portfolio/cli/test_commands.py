@@ -40,6 +40,7 @@ def test_check_accepts_what_solve_prints(run, tmp_path, path, flags):
         ("s UNSATISFIABLE", "no model"),
         ('{"status": "unsat", "solution": null}', "no solution"),
         ('{"1": true}', "variable 2 is given no value"),
+        ('{"1": true,\n}', "line 2: malformed JSON at column 1: no comma"),
     ],
 )
 def test_check_says_what_is_wrong(run, tmp_path, solution, message):
