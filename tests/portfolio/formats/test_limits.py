@@ -57,6 +57,12 @@ def flatzinc(items, size=10_000, name="x"):
     return f"array [1..{size}] of var 0..9: {name}; {items} solve satisfy;"
 
 
+def flatzinc_json(items, constraints=(), name="a"):
+    parts = {"variables": {"x": {"type": "bool"}}, "arrays": {name: {"a": items}}}
+    rest = {"constraints": constraints, "output": [], "solve": {"method": "satisfy"}}
+    return json.dumps(parts | rest)
+
+
 def total(items):
     return f"<sum><list> {items} </list><condition> (eq,1) </condition></sum>"
 
@@ -72,6 +78,7 @@ def laughs():
 
 TERMS, ITEMS, VARIABLES = "50,000,000 terms", "5,000,000 items", "5,000,000 variables"
 RANGE = "out of range"
+HEAVY = "limit of 2**61 - 1"
 WIDE = "weighted_sum(x, x)"
 
 # Each text is made only when its test runs.
@@ -81,6 +88,13 @@ PROBLEMS = {
     "flatzinc digits": (lambda: flatzinc(f"int: n = {DIGITS};"), RANGE),
     "flatzinc nesting": (lambda: flatzinc("int: n = " + "[" * 10**6), "limit of 100"),
     "flatzinc reuse": (lambda: flatzinc("constraint array_int_maximum(1, x);" * 10**5), TERMS),
+    "flatzinc-json name": (lambda: flatzinc_json([], name="a" * 10**6), "255 characters"),
+    "flatzinc-json value": (lambda: flatzinc_json([2**62]), RANGE),
+    "flatzinc-json nesting": (lambda: flatzinc_json(json.loads("[" * 150 + "]" * 150)), "of 100"),
+    "flatzinc-json reuse": (
+        lambda: flatzinc_json(["x"] * 10**5, [{"id": "bool_clause", "args": ["a", "a"]}] * 999),
+        TERMS,
+    ),
     "gzip bomb": (lambda: bomb(gzip.compress), "500 times its size"),
     "bzip2 bomb": (lambda: bomb(bz2.compress), "500 times its size"),
     "xz bomb": (lambda: bomb(lzma.compress), "500 times its size"),
@@ -89,6 +103,15 @@ PROBLEMS = {
     "dimacs digits": (lambda: f"p cnf 1 1\n{DIGITS} 0\n", "past the limit"),
     "dimacs header digits": (lambda: f"p cnf {DIGITS} 1\n", "expected 'p cnf"),
     "dimacs as a network": (lambda: "p cnf 200000000 1\n1 0\n", VARIABLES),
+    "wcnf header": (lambda: f"p wcnf {HUGE} 1 9\n1 1 0\n", "the limit is 5000000"),
+    "wcnf literal": (lambda: "h 5000001 0\n", "past the limit of 5000000"),
+    "wcnf weights": (lambda: "h 1 0\n" + f"{2**60} 1 0\n" * 2, HEAVY),
+    "wcnf digits": (lambda: f"h 1 0\n{DIGITS} 1 0\n", HEAVY),
+    "opb header": (lambda: f"* #variable= {HUGE} #constraint= 1\n+1 x1 >= 1;", VARIABLES),
+    "opb coefficients": (lambda: f"+{2**60} x1 -{2**60} x2 >= 1;", HEAVY),
+    "opb digits": (lambda: f"+1 x1 +{DIGITS} x2 >= 1;", RANGE),
+    "opb bound digits": (lambda: f"+1 x1 >= {DIGITS};", RANGE),
+    "wbo weights": (lambda: "soft: ;\n" + f"[{2**60}] +1 x1 >= 1;\n" * 2, HEAVY),
     "graph header": (lambda: f"p edge {HUGE} 1\ne 1 2\n", "5,000,000 vertices"),
     "graph vertex": (lambda: f"p edge 2 1\ne 1 {HUGE}\n", "5,000,000 vertices"),
     "graph digits": (lambda: f"p edge {DIGITS} 1\n", "expected a count"),
@@ -132,6 +155,25 @@ PROBLEMS = {
         "100,000,000 cells",
     ),
     "xcsp3 depth": (lambda: xcsp3(total("neg(" * 10**6 + "1" + ")" * 10**6)), "limit of 200"),
+    "xcsp3 negations": (
+        lambda: xcsp3("<not>" * 9999 + total("x[0]") + "</not>" * 9999),
+        "limit of 200",
+    ),
+    "xcsp3 negated circuit": (lambda: xcsp3("<not><circuit>x[]</circuit></not>", 20_000), TERMS),
+    "xcsp3 least load": (
+        lambda: xcsp3(
+            "<cumulative><origins>x[]</origins><lengths>x[]</lengths><heights>x[]</heights>"
+            "<condition>(ge,1)</condition></cumulative>"
+        ),
+        TERMS,
+    ),
+    "xcsp3 any letter": (
+        lambda: xcsp3(
+            "<regular><list>x[]</list><transitions>(a,*,a)</transitions>"
+            "<start>a</start><final>a</final></regular>"
+        ).replace("0..9", f"0..{HUGE}"),
+        ITEMS,
+    ),
     "xml depth": (lambda: xcsp3("<a>" * 300_000 + "</a>" * 300_000), "not supported"),
     "xml entities": (laughs, "entities are not supported"),
     "json array": (lambda: native(shape=[HUGE]), VARIABLES),
@@ -153,7 +195,7 @@ PROBLEMS = {
 SOLUTIONS = {
     "model digits": ("p cnf 1 0\n", f"v {DIGITS} 0\n", "expected a literal"),
     "few values": ("p cnf 200000000 0\n", '{"1": true, "9": true}', "2 is given no value"),
-    "json digits": ("p edge 1 0\n", f'{{"v1": {DIGITS}}}', RANGE),
+    "json digits": ("p edge 1 0\n", f'{{"v1": {DIGITS}}}', "too many digits"),
     "table digits": ("p edge 1 0\n", f"v1 = {DIGITS}", "is not a value"),
     "table spaces": ("p edge 1 0\n", f"v1{' ' * 10**6}1", "expected lines like"),
     "cells": (
@@ -193,6 +235,11 @@ def test_a_problem(case, saved):
 def test_a_solution(case, saved):
     problem, solution, cause = SOLUTIONS[case]
     assert_refused(capped("check", saved(problem), saved(solution, "solution")), cause)
+
+
+@pytest.mark.parametrize("line", [f"{HUGE} 0", f"a -{HUGE} 0", f"a {DIGITS} 0"], ids=len)
+def test_incremental_cnf(line, saved):
+    assert_refused(capped("solve", saved(f"p inccnf\n{line}\n")), "past the limit")
 
 
 @pytest.mark.parametrize("case", CONFIGS)
