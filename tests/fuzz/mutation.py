@@ -5,10 +5,14 @@ import random
 import re
 
 import hypothesis
+import pytest
 from hypothesis import strategies as st
 
 CASES = int(os.environ.get("PORTFOLIO_FUZZ_CASES", "200"))
 SEED = int(os.environ.get("PORTFOLIO_FUZZ_SEED", "0"))
+
+# Flattening raises the limit, which Hypothesis remarks on.
+MAY_FLATTEN = pytest.mark.filterwarnings("ignore:The recursion limit will not be reset")
 
 WORD = re.compile(rb"-?[0-9]+|[A-Za-z_]+|\s+|.", re.DOTALL)
 NUMBER = re.compile(rb"-?[0-9]+")

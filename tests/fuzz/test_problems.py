@@ -17,20 +17,22 @@ from portfolio.strategies.encode.encoder import encode
 from portfolio.strategies.encode.options import EncodingOptions
 from portfolio.strategies.encode.search import start_encoded
 from portfolio.strategies.flat.flatten import flatten
+from portfolio.strategies.presolve.presolve import presolve
+from portfolio.strategies.presolve.search import start_presolved
 from portfolio.strategies.problem.checker import checker_for
 from portfolio.strategies.problem.formula import Formula
 from portfolio.strategies.problem.network import Problem
-from tests.fuzz.mutation import fuzzed, near, valid_near
+from tests.fuzz.mutation import MAY_FLATTEN, fuzzed, near, valid_near
 from tests.portfolio.formats.flatzinc import test_json
 from tests.portfolio.formats.xcsp3 import forms
 from tests.processes import EXAMPLES, ROOT
 
-STRATEGIES = [strategy_named(name)[0] for name in ("mac", "cdcl", "min-conflicts")]
+NAMES = "mac", "cdcl", "min-conflicts", "lcg", "core-guided", "jump", "specialist", "structure"
+STRATEGIES = [strategy_named(name)[0] for name in NAMES]
 STEPS, BUDGET = 3, 20_000
 SMALL = 500  # variables or items; it stands in for the limits, so that no case takes long
 
-# Flattening raises the limit, which Hypothesis remarks on.
-pytestmark = pytest.mark.filterwarnings("ignore:The recursion limit will not be reset")
+pytestmark = MAY_FLATTEN
 
 
 def examples(pattern):
@@ -116,10 +118,13 @@ def read(data, format):
 def outcomes(problem):
     """What each strategy says within a few steps."""
     flat = flatten(problem)
+    presolved = presolve(flat)
     for strategy in STRATEGIES:
         arguments = strategy.options(), 0, Goal()
         try:
-            if strategy.takes is Form.NETWORK:
+            if strategy.presolved:
+                search = start_presolved(strategy, presolved, *arguments)
+            elif strategy.takes is Form.NETWORK:
                 search = strategy.start(flat, *arguments)
             elif isinstance(problem, Formula):
                 search = strategy.start(problem, *arguments)
