@@ -335,7 +335,7 @@ def _range_of(lowest: Value, highest: Value) -> Value:
 
 
 def _set_of(members: list[Value]) -> Value:
-    integers = [member for member in members if isinstance(member, int)]
+    integers = [int(member) for member in members if isinstance(member, int)]  # true is 1
     if len(integers) == len(members):
         return Domain.of(integers)
     if all(isinstance(member, int | float) for member in members):

@@ -15,6 +15,7 @@ from portfolio.strategies.csp.lineup import ANNOTATED, DVFC, MAC
 from portfolio.strategies.flat.flatten import flatten
 from portfolio.strategies.problem.checker import checker_for
 from tests.oracle import drain
+from tests.processes import portfolio
 
 
 def network(text):
@@ -62,6 +63,11 @@ def test_the_whole_grammar_is_read_and_printed():
         "----------",
     ]
     assert read_solution("\n".join(lines), problem, Reading()) == values
+
+
+def test_a_boolean_in_a_set_is_its_number():
+    done = portfolio("solve", "-", stdin="var {true, 5}: x :: output_var; solve minimize x;")
+    assert done.stdout == "x = 1;\n----------\n==========\n"
 
 
 @pytest.mark.parametrize(
