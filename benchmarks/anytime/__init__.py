@@ -1,1 +1,1 @@
-"""Compares optimisers by their best solution at a time limit. See docs/benchmarks.md."""
+"""Compares optimisers by their best solution at a time limit. See docs/performance.md."""

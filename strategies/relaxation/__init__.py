@@ -2,5 +2,5 @@
 
 `linearisation` turns a network into a `model`. A `program` keeps part of that model in HiGHS,
 which `highs` wraps, and turns each answer into a certificate: a sum of the `matrix`'s rows, added
-exactly. `cuts` adds rows. docs/relaxation.md has the method.
+exactly. `cuts` adds rows. docs/learning.md has the method.
 """
