@@ -48,6 +48,8 @@ class Goal(msgspec.Struct, frozen=True, kw_only=True):
 
 
 class Solution(msgspec.Struct, frozen=True):
+    """Values that satisfy the problem. The race checks them before it believes that."""
+
     values: Values  # of all the formula's variables, or of a flat network's stated ones
 
 

@@ -95,6 +95,7 @@ class Client:
         return answers.result(_result(self._call("solve", params)))
 
     async def solve_async(self, problem: Solvable | str, **settings: Unpack[JobSettings]) -> Result:
+        """`solve` under asyncio or trio."""
         params, answers = _params(problem, settings)
         return answers.result(_result(await self._call_async("solve", params)))
 
@@ -106,6 +107,7 @@ class Client:
     async def explain_async(
         self, problem: Solvable | str, **settings: Unpack[JobSettings]
     ) -> Conflict | None:
+        """`explain` under asyncio or trio."""
         params, conflict_in = _explanation(problem, settings)
         return conflict_in(await self._call_async("solve", params))
 
@@ -114,6 +116,7 @@ class Client:
         return str(self._call("submit", _params(problem, settings)[0])["job"])
 
     async def submit_async(self, problem: Solvable | str, **settings: Unpack[JobSettings]) -> str:
+        """`submit` under asyncio or trio."""
         return str((await self._call_async("submit", _params(problem, settings)[0]))["job"])
 
     def wait(self, job: str) -> Result:
@@ -121,6 +124,7 @@ class Client:
         return _result(self._call("wait", {"job": job}))
 
     async def wait_async(self, job: str) -> Result:
+        """`wait` under asyncio or trio."""
         return _result(await self._call_async("wait", {"job": job}))
 
     def watch(self, job: str, on_event: Callable[[Json], object]) -> Json:
@@ -128,6 +132,7 @@ class Client:
         return self._call("watch", {"job": job}, on_event)
 
     async def watch_async(self, job: str, on_event: Callable[[Json], object]) -> Json:
+        """`watch` under asyncio or trio."""
         return await self._call_async("watch", {"job": job}, on_event)
 
     def status(self, job: str) -> Json:
@@ -135,6 +140,7 @@ class Client:
         return self._call("status", {"job": job})
 
     async def status_async(self, job: str) -> Json:
+        """`status` under asyncio or trio."""
         return await self._call_async("status", {"job": job})
 
     def cancel(self, job: str) -> Json:
@@ -142,6 +148,7 @@ class Client:
         return self._call("cancel", {"job": job})
 
     async def cancel_async(self, job: str) -> Json:
+        """`cancel` under asyncio or trio."""
         return await self._call_async("cancel", {"job": job})
 
     def delete(self, job: str) -> None:
@@ -149,6 +156,7 @@ class Client:
         self._call("delete", {"job": job})
 
     async def delete_async(self, job: str) -> None:
+        """`delete` under asyncio or trio."""
         await self._call_async("delete", {"job": job})
 
     def jobs(self) -> list[Json]:
@@ -156,6 +164,7 @@ class Client:
         return list(self._call("list", {})["jobs"])
 
     async def jobs_async(self) -> list[Json]:
+        """`jobs` under asyncio or trio."""
         return list((await self._call_async("list", {}))["jobs"])
 
     def health(self) -> Json:
@@ -163,6 +172,7 @@ class Client:
         return self._call("health", {})
 
     async def health_async(self) -> Json:
+        """`health` under asyncio or trio."""
         return await self._call_async("health", {})
 
     def _call(self, method: str, params: Json, on_event: Callable[[Json], object] = id) -> Json:

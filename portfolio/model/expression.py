@@ -181,6 +181,7 @@ class Variable(Expression):
 
     @property
     def name(self) -> str:
+        """The name that it was given, or else one such as `_7`. It is unique in its model."""
         return self._declaration.name
 
     def _values(self) -> list[int | str]:
