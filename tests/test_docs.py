@@ -1,60 +1,36 @@
 """The manual's examples run, its links lead somewhere, and it names what the code has."""
 
 import contextlib
+import inspect
 import json
-import os
 import re
 import shutil
-import subprocess
 import sys
-import tomllib
+from functools import cached_property
 from http.client import HTTPConnection
+from types import FunctionType
 
 import msgspec
 import pytest
 
 import portfolio
-from portfolio.race.request.config import lineup, strategy_named
+import portfolio.plugin
+import portfolio.pysat
+from portfolio.race.request.config import strategy_named
 from portfolio.strategies.registry import BUILT_IN
-from tests import processes
-from tests.daemons import short_folder
+from tests import manual, processes
 from tests.processes import EXAMPLES, PATIENCE, ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-MANUAL = "\n".join(page.read_text(encoding="utf-8") for page in PAGES)
-STOP_UNLESS_A_VERDICT = "trap 'case $? in 10|20) ;; *) exit 1;; esac' ERR"
+PATHS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = {path.stem: path.read_text(encoding="utf-8") for path in PATHS}
+MANUAL = "\n".join(PAGES.values())
+METHODS = (FunctionType, classmethod, staticmethod, property, cached_property)
 
 
-def fenced(language, page):
-    return re.findall(rf"(?ms)^```{language}\n(.*?)^```", page.read_text(encoding="utf-8"))
-
-
-def blocks(language, pages=PAGES):
-    return [pytest.param(text, id=page.stem) for page in pages for text in fenced(language, page)]
-
-
-def scripts():
-    """A page's commands run in order, so that one may use what an earlier one wrote."""
-    for page in PAGES:
-        if script := "".join(fenced("sh", page)):
-            marks = [pytest.mark.cluster] if "--cluster" in script else []
-            yield pytest.param(script, id=page.stem, marks=marks)
-
-
-@pytest.mark.parametrize("page", [p for p in PAGES if fenced("python", p)], ids=lambda p: p.stem)
+@pytest.mark.parametrize("page", list(manual.pages_with("python", PAGES)))
 def test_python(page, tmp_path, monkeypatch, capsys):
-    """A block that does not import us goes on from the last. An `output` block is exact."""
     monkeypatch.chdir(tmp_path)
-    names = {}
-    for language, text in re.findall(
-        r"(?ms)^```(python|output)\n(.*?)^```", page.read_text("utf-8")
-    ):
-        if language == "output":
-            assert capsys.readouterr().out == text
-            continue
-        capsys.readouterr()
-        exec(text, names := {} if "import portfolio" in text else names)
-        assert names["portfolio"] is portfolio
+    manual.check_python(page, capsys)
 
 
 @pytest.mark.parametrize(
@@ -93,45 +69,30 @@ def test_the_web_service_answers_and_refuses():
             assert ask(bad) == (400, None)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_the_rows_of_a_table_have_as_many_cells_as_its_head(page):
-    for table in re.findall(r"(?m)(?:^\|.*\n)+", page.read_text("utf-8")):
+@pytest.mark.parametrize("name", PAGES)
+def test_the_rows_of_a_table_have_as_many_cells_as_its_head(name):
+    for table in re.findall(r"(?m)(?:^\|.*\n)+", PAGES[name]):
         rows = table.splitlines()
         assert re.fullmatch(r"[-|]+", rows[1]), rows[0]
         assert len({len(re.findall(r"(?<!\\)\|", row)) for row in rows}) == 1, rows[0]
 
 
-@pytest.mark.parametrize("script", list(scripts()))
-def test_commands(script):
-    if "minizinc " in script and not shutil.which("minizinc"):
-        pytest.skip("MiniZinc is not installed")
-    with short_folder() as home:
-        shutil.copytree(EXAMPLES, home / "examples")
-        (home / "portfolio").write_text(f'#!/bin/sh\nexec "{sys.executable}" -P -m portfolio "$@"')
-        (home / "portfolio").chmod(0o755)
-        done = subprocess.run(
-            ["bash", "-c", f"{STOP_UNLESS_A_VERDICT}\n{script}\nwait"],
-            cwd=home,
-            env=os.environ | {"HOME": str(home), "PATH": f"{home}:{os.environ['PATH']}"},
-            capture_output=True,
-            timeout=PATIENCE,
-        )
-    assert (done.returncode, re.sub(rb"portfolio: job \w+\n", b"", done.stderr)) == (0, b"")
+@pytest.mark.parametrize("page", list(manual.pages_with("sh", PAGES)))
+def test_commands(page):
+    manual.check_commands(page, EXAMPLES)
 
 
-@pytest.mark.parametrize("text", blocks("json", [ROOT / "docs/json-format.md"]) + blocks("xml"))
+@pytest.mark.parametrize("text", manual.problems(PAGES))
 def test_problems(text, tmp_path):
-    (tmp_path / "problem").write_text(text, encoding="utf-8")
-    assert portfolio.solve(portfolio.load(tmp_path / "problem"))
+    manual.check_problem(text, tmp_path)
 
 
-@pytest.mark.parametrize("text", blocks("toml"))
+@pytest.mark.parametrize("text", manual.blocks("toml", PAGES))
 def test_configs(text, tmp_path):
-    (tmp_path / "config.toml").write_text(text)
-    assert lineup(tmp_path / "config.toml", []).members
+    manual.check_config(text, tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+@pytest.mark.parametrize("page", [*PATHS, ROOT / "CONTRIBUTING.md"], ids=lambda page: page.stem)
 def test_links(page):
     for path, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         target = page.parent / path if path else page
@@ -149,16 +110,7 @@ def test_every_strategy_option_and_public_name_is_documented():
 
 
 def test_the_example_plugin_races(tmp_path, monkeypatch):
-    project = tomllib.loads((EXAMPLES / "plugin/pyproject.toml").read_text())["project"]
-    ((group, points),) = project["entry-points"].items()
-    installed = tmp_path / "portfolio_guess-1.0.dist-info"
-    installed.mkdir()
-    (installed / "METADATA").write_text(f"Name: {project['name']}\n")
-    (installed / "entry_points.txt").write_text(f"[{group}]\nguess = {points['guess']}\n")
-    shutil.copy(EXAMPLES / "plugin/guess.py", tmp_path)
-    monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=":")
-    done = processes.portfolio("solve", EXAMPLES / "party.cnf", "--strategy", "guess:bias=0.6")
-    assert (done.returncode, "c winner: guess" in done.stdout) == (10, True)
+    manual.check_plugin(EXAMPLES, tmp_path, monkeypatch)
 
 
 def test_a_users_script_type_checks_and_runs(tmp_path):
@@ -168,5 +120,21 @@ def test_a_users_script_type_checks_and_runs(tmp_path):
     assert processes.python(script).stderr == ""
 
 
-def test_every_public_function_and_class_has_a_docstring():
-    assert [name for name in portfolio.__all__ if not getattr(portfolio, name).__doc__] == []
+def test_the_code_refers_only_to_pages_that_exist():
+    folders = ("benchmarks", "configs", "examples", "portfolio", "strategies")
+    files = [path for name in folders for path in (ROOT / name).rglob("*.*")]
+    texts = [path.read_text("utf-8") for path in files if path.suffix in (".py", ".pxd", ".toml")]
+    assert set(re.findall(r"docs/([\w-]+)\.md", "".join(texts))) <= set(PAGES)
+
+
+@pytest.mark.parametrize("module", [portfolio, portfolio.plugin, portfolio.pysat])
+def test_every_public_function_class_and_method_has_a_docstring(module):
+    things = {name: getattr(module, name) for name in module.__all__}
+    for name, thing in list(things.items()):
+        if inspect.isclass(thing):
+            things |= {
+                f"{name}.{key}": getattr(thing, key)
+                for key, value in vars(thing).items()
+                if not key.startswith("_") and isinstance(value, METHODS)
+            }
+    assert [name for name, thing in things.items() if not thing.__doc__] == []
