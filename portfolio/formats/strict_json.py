@@ -13,6 +13,8 @@ from portfolio.suggestions import MAX_SHOWN
 
 _LONG_NUMBER = re.compile(rb"[0-9](?<![0-9]{2})[0-9]{%d}" % MAX_DIGITS)
 _UP_TO_CONSTANT = re.compile(r'(?:[^"NI]++|"(?:[^"\\]|\\.)*+")*+')  # NaN or Infinity
+# Any escape. One character past U+FFFF is written as two surrogates, and group 1 is a lone one.
+_ESCAPE = re.compile(r"(?i)\\(?:ud[89ab]..\\ud[c-f]..|(ud[89a-f]..)|.)")
 
 
 def placed(error: InputError, reading: Reading, path: str) -> InputError:
@@ -43,7 +45,7 @@ def decode(text: bytes, reading: Reading) -> object:
     # Only `int` itself is called without a Python frame, which a large table would feel.
     parse_int = short if _LONG_NUMBER.search(text) else int
     try:
-        return json.loads(
+        values = json.loads(
             characters, object_pairs_hook=unique, parse_int=parse_int, parse_constant=refuse
         )
     except json.JSONDecodeError as error:
@@ -51,6 +53,16 @@ def decode(text: bytes, reading: Reading) -> object:
         raise reading.error(cause, error.lineno) from None
     except RecursionError:
         raise reading.error("the JSON is nested too deeply") from None
+    _refuse_lone_surrogates(characters, reading)
+    return values
+
+
+def _refuse_lone_surrogates(characters: str, reading: Reading) -> None:
+    """`json` lets them through, but a string that holds one can be neither sent nor printed."""
+    for escape in _ESCAPE.finditer(characters):
+        if escape[1]:
+            line = characters.count("\n", 0, escape.start()) + 1
+            raise reading.error(f"{escape[0]} is only half of a character", line)
 
 
 def _syntax_fault(error: json.JSONDecodeError) -> str:

@@ -15,7 +15,7 @@ from portfolio.model.expression import MIXED_MODELS, Expression, Operand, Operan
 from portfolio.model.functions import all_of, in_fixed_order
 from portfolio.model.limits import check_variable_count, checked_value
 from portfolio.model.lowering import Lowering
-from portfolio.model.naming import UnknownNameError, label
+from portfolio.model.naming import UnknownNameError, label, whole_characters
 from portfolio.model.rewriting import operations_in
 from portfolio.model.scheduling import Interval, new_interval
 from portfolio.model.scope import Scope, is_auxiliary
@@ -268,7 +268,7 @@ class Model:
             return f"_{self._unnamed}"
         if not isinstance(name, str) or not name or is_auxiliary(name):
             raise InputError(f"{name!r} cannot be the name of a variable")
-        return str(name)
+        return whole_characters(str(name))
 
     def _variable(self, name: str | None, domain: Domain, symbolic: bool) -> Variable:
         name = self._name(name)
@@ -309,7 +309,7 @@ def listed_domain(values: Iterable[object], scope: Scope) -> tuple[Domain, bool]
     if isinstance(values, range) and values.step == 1:
         return Domain.between(integer(values.start), integer(values.stop - 1)), False
     values = in_fixed_order(values)
-    symbols = [value for value in values if isinstance(value, str)]
+    symbols = [whole_characters(value) for value in values if isinstance(value, str)]
     if not symbols:
         return Domain.of(map(integer, values)), False
     if len(symbols) < len(values):

@@ -1,4 +1,4 @@
-"""What a constraint is called: its user's name for it, or its place in the script."""
+"""What things are called: their user's name for them, or a constraint's place in the script."""
 
 import functools
 import os
@@ -20,6 +20,13 @@ def label(name: object, depth: int) -> tuple[str, Role]:
     if not isinstance(name, str) or not name or _encodable(name) != name:
         raise InputError(f"the name of a constraint must be some text, not {name!r}")
     return str(name), Role.NAMED
+
+
+def whole_characters(text: str) -> str:
+    """Python lets a string hold a lone surrogate, which can be neither sent nor printed."""
+    if not text.isascii() and _encodable(text) != text:
+        raise InputError(f"{text!r} holds half of a character")
+    return text
 
 
 @functools.lru_cache(maxsize=1024)

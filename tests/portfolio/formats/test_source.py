@@ -17,7 +17,8 @@ import pytest
 from portfolio import InputError
 from portfolio.analysis.entries import Reader
 from portfolio.formats import registry, source
-from portfolio.formats.loading import read_problem, read_solution
+from portfolio.formats.dimacs import queries
+from portfolio.formats.loading import read_problem, read_solution, read_text
 from portfolio.formats.reading import Reading
 from portfolio.race.request.config import lineup
 from tests.logs import solo
@@ -40,6 +41,12 @@ array [1..1] of var 0..2: b :: output_array([1..1]);
 constraint int_lin_le([1, -1], [a, b[1]], -1);
 solve satisfy;
 """
+FLATZINC_JSON = """{"version": "1.0",
+"variables": {"a": {"type": "int", "domain": [[0, 2]]}}, "arrays": {},
+"constraints": [{"id": "int_lt", "args": ["a", 2]}],
+"output": ["a"], "solve": {"method": "satisfy"}}
+"""
+VALUES = '{"café": 1,\n"b": 2}\n'
 TOML = '# déjà vu\n[[members]]\nstrategy = "mac"\nname = "café"\n'
 LOG = "\n".join(solo("a", "café", 1)).replace("\\u00e9", "é") + "\n"
 INSTANTIATION = "c déjà vu\nv <instantiation> <list> café b </list>\nv <values> 1 2 </values>\n"
@@ -51,6 +58,11 @@ def problem(path):
 
 def fields(path):
     return msgspec.structs.astuple(problem(path))
+
+
+def asked(path):
+    reading = Reading(strict=True)
+    return queries.read(read_text(path, reading), reading)
 
 
 def solution_to(text):
@@ -80,15 +92,18 @@ SAMPLES = {
     "dimacs": Sample(fields, CNF, "(3, 2, b'"),
     "wcnf": Sample(fields, "c déjà vu\nh 1 -2 0\n3 2 0\n", "'x2'"),
     "opb": Sample(fields, "* déjà vu\nmin: 2 x1 ;\n+1 x1 +1 ~x2 >= 1 ;\n", "'x2'"),
+    "wbo": Sample(fields, "* déjà vu\nsoft: 6 ;\n[2] +1 x1 +1 x2 >= 1 ;\n", "'x2'"),
+    "icnf": Sample(asked, "c déjà vu\np inccnf\n1 2 0\na -1 0\n-2 0\na -1 2 0\n", "[-1, 2]"),
     "graph": Sample(fields, GRAPH, "'v3'"),
     "xcsp3": Sample(fields, XML, "'café'"),
     "json": Sample(fields, JSON, "'café'"),
     "flatzinc": Sample(fields, FLATZINC, "'b[1]'"),
+    "flatzinc-json": Sample(fields, FLATZINC_JSON, "'a'"),
     "config": Sample(config, TOML, "'café'"),
     "log": Sample(log, LOG, "'café'"),
     "model": Sample(solution_to(CNF), "c déjà vu\ns SATISFIABLE\nv 1 -2\nv 3 0\n", r"\x01\x00\x01"),
     "table": Sample(solution_to(JSON), "café = 1\nb    = 2\n\nstatus: déjà vu\n", "(1, 2)"),
-    "values": Sample(solution_to(JSON), '{"café": 1,\n"b": 2}\n', "(1, 2)"),
+    "values": Sample(solution_to(JSON), VALUES, "(1, 2)"),
     "output": Sample(solution_to(FLATZINC), "% déjà vu\na = 1;\nb = [2];\n----------\n", "(1, 2)"),
     "instantiation": Sample(solution_to(JSON), INSTANTIATION + "v </instantiation>\n", "(1, 2)"),
 }
@@ -245,6 +260,20 @@ def test_a_false_declaration_is_not_believed(declared, saved):
 def test_habits_from_elsewhere_are_named(text, message, saved):
     with pytest.raises(InputError, match=message):
         problem(saved(text))
+
+
+@pytest.mark.parametrize("name", ["json", "flatzinc-json", "values"])
+@pytest.mark.parametrize("half", [r"\ud83d", r"\uDE00", r"\ude00\ud83d", r"\ud83d\\ude00"])
+def test_half_a_character_is_refused_with_its_line(name, half, saved):
+    sample = SAMPLES[name]
+    with pytest.raises(InputError, match=rf"line 2: \{half[:6]} is only half of a character"):
+        sample.read(saved(sample.text.replace('\n"', f'\n"{half}', 1)))
+
+
+@pytest.mark.parametrize(("escape", "name"), [(r"\ud83d\uDE00", "😀"), (r"\\ud83d", r"\ud83d")])
+def test_a_name_may_hold_an_escape(escape, name, saved):
+    text = f'{{"version": 1, "variables": {{"{escape}": [1]}}}}'
+    assert problem(saved(text)).variables[0].name == name
 
 
 def test_a_stream_may_trickle():

@@ -84,6 +84,8 @@ def test_use_as_a_python_value_is_a_type_error(misuse):
         (lambda m, x, c: c + 1, "strings for values"),
         (lambda m, x, c: c == x, "not a string"),
         (lambda m, x, c: m.add(x > 0, name=""), "must be some text"),
+        (lambda m, x, c: m.bool_vars(2, "\ud800"), "half of a character"),
+        (lambda m, x, c: m.choice_var(["a", "\udc80"]), "half of a character"),
         (lambda m, x, c: m.prefer(x > 0, weight=-1), "cannot be negative"),
         (lambda m, x, c: m.prefer(x), "where a condition is needed"),
         (lambda m, x, c: m.minimize(x, c), "strings for values"),

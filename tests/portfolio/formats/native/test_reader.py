@@ -132,7 +132,6 @@ def test_long_and_deep_expressions(text):
         ('{"version": 4, "unknowns": {}}', "version 4 is not supported"),
         ('{"version": 1}', "missing required field `variables`"),
         ('{"version": 1, "variables": {"x": [1], "x": [2]}}', "'x' appears twice"),
-        ('{"version": 1, "variables": {"\\ud800": [1]}}', "f.json"),
         (problem(minimise="x"), "unknown key 'minimise'; did you mean 'minimize'"),
         (problem(minimize="x", maximize="x"), "not both"),
         (problem(minimize="color"), "f.json, minimize: .*strings for values"),
