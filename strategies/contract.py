@@ -173,6 +173,7 @@ class Prior(NamedTuple):
 
 
 def _no_opinion(traits: Traits) -> Prior:
+    """The prior of a strategy that states none."""
     return Prior(1, "nothing is known of its chances")
 
 

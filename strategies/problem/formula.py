@@ -32,6 +32,7 @@ class Formula(msgspec.Struct, frozen=True, tag="formula"):
         return cls(max(variables, max(map(abs, literals), default=0)), count, literals.tobytes())
 
     def with_units(self, literals: Iterable[int]) -> "Formula":
+        """This formula, and a clause for each of the literals."""
         units = Formula.of([literal] for literal in literals)
         return Formula(self.variables, self.clauses + units.clauses, self.literals + units.literals)
 
