@@ -16,7 +16,12 @@ BASIC_TYPES = {
     "void": "None",
 }
 # These say too little. mypy takes the type of such a field from the kernel, as in plain Python.
-VAGUE_TYPES = {"dict", "frozenset", "list", "object", "set", "tuple"}
+VAGUE_TYPES = {
+    **{name: f"{name}[{ANY}]" for name in ("frozenset", "list", "set")},
+    "dict": f"dict[{ANY}, {ANY}]",
+    "object": "object",
+    "tuple": f"tuple[{ANY}, ...]",
+}
 
 
 def fields_class(name: str) -> str:
@@ -83,7 +88,7 @@ def _declare(node: Node, annotated: Mapping[str, Set[str]]) -> list[str]:
                 for name, line in _members(list(_statements(node.body))).items()
                 if name not in annotated[node.class_name]
                 and not line.startswith("def ")
-                and line.removeprefix(f"{name}: ") not in VAGUE_TYPES
+                and line.removeprefix(f"{name}: ") not in VAGUE_TYPES.values()
             }
             return _class(fields_class(node.class_name), fields)
         case "CStructOrUnionDef" | "CClassDef":  # a forward declaration
@@ -144,7 +149,7 @@ def _type(node: Node) -> str:
     """Inside brackets, Cython reads whatever could be an expression as one."""
     match _kind(node):
         case "CSimpleBaseType" | "Name":
-            name = BASIC_TYPES.get(node.name, node.name or "object")
+            name = (BASIC_TYPES | VAGUE_TYPES).get(node.name, node.name or "object")
             return ".".join([*getattr(node, "module_path", []), name])
         case "CComplexBaseType":
             return _argument(node)[1]
