@@ -2,12 +2,13 @@ import json
 import lzma
 import os
 import pty
+import random
 import resource
 
 import pytest
 from dratify import check_proof, parse_dimacs
 
-from tests.oracle import pigeonhole
+from tests.oracle import pigeonhole, random_ksat
 from tests.processes import COMMAND, EXAMPLES, portfolio, saved, started
 
 XCSP3 = """<instance format="XCSP3" type="{kind}">
@@ -126,9 +127,19 @@ def test_graphs():
 @pytest.mark.parametrize("config", ["default", "classic"])
 def test_a_proof_from_a_race_is_accepted(tmp_path, config):
     path, proof = saved(tmp_path, pigeonhole(6, 5)), tmp_path / "proof"
-    assert solved(path, "--proof", proof, "--config", config)["winner"] in ("cdcl", "dpll")
+    assert solved(path, "--proof", proof, "--config", config)["status"] == "unsat"
     assert check_proof(parse_dimacs(path.read_text()), proof.read_text()).ok
     assert sorted(os.listdir(tmp_path)) == ["formula.cnf", "proof"]
+
+
+def test_a_copys_proof_is_as_good_as_its_originals(tmp_path):
+    proof, winners = tmp_path / "proof", set()
+    options = "--proof", proof, "--config", "default", "--strategy", "cdcl", "--deterministic"
+    for seed in range(6):
+        path = saved(tmp_path, random_ksat(random.Random(seed), 130, 650))
+        winners.add(solved(path, *options)["winner"])
+        assert check_proof(parse_dimacs(path.read_text()), proof.read_text()).ok
+    assert winners == {"cdcl", "cdcl#2"}
 
 
 def test_a_member_without_proofs_wins_only_with_a_solution(tmp_path):
