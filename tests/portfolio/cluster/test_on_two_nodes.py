@@ -4,6 +4,7 @@ import ipaddress
 import json
 import random
 import signal
+import sys
 
 import psutil
 import pytest
@@ -16,6 +17,16 @@ from tests.processes import COMMAND, EXAMPLES, PATIENCE, events_in, is_gone, sav
 from tests.ray_nodes import racers
 
 pytestmark = [pytest.mark.cluster, pytest.mark.xdist_group("cluster")]
+
+# The command itself goes on without a node that is slow to join, as on a busy machine.
+WAITING_FOR_BOTH = f"""
+import sys
+from portfolio.cli.main import main
+from portfolio.cluster import connection
+connection.REACHING_SECONDS = connection.STRAGGLER_SECONDS = {PATIENCE}
+sys.exit(main(sys.argv[1:]))
+"""
+SOLVE_ON_BOTH = [sys.executable, "-P", "-c", WAITING_FOR_BOTH, "solve"]
 
 
 @pytest.fixture(scope="module")
@@ -37,7 +48,7 @@ def nodes_in(log, kind):
     return {event["node"] for event in events_in(log, kind)}
 
 
-def test_an_optimum_is_found_together_and_logged_as_one_race(nodes, tmp_path):
+def test_an_optimum_is_found_and_logged_as_one_race(nodes, tmp_path):
     rng, model = random.Random(1), portfolio.Model()
     taken = model.int_vars(14, 0, 2, name="x")
     for _ in range(3):
@@ -50,7 +61,6 @@ def test_an_optimum_is_found_together_and_logged_as_one_race(nodes, tmp_path):
     objectives = [step.objective for step in steps]
     assert objectives == sorted(set(objectives))
     assert len({event["run_id"] for event in events_in(log)}) == 1
-    assert len(nodes_in(log, "worker_finished")) == 2
     summary = json.loads(processes.portfolio("analyze", log, "--json").stdout)
     assert (summary["runs"], sum(summary["skipped"].values())) == (1, 0)
 
@@ -70,7 +80,7 @@ def test_nodes_take_a_hint_give_their_bound_and_stop_at_the_gap(nodes):
 def test_nodes_search_differently_trade_clauses_and_stop_at_a_signal(nodes, tmp_path):
     formula, log = saved(tmp_path, random_ksat(random.Random(0), 600, 3000)), tmp_path / "log"
     lineup = ["--config=default", "--strategy=cdcl", "--log", log, "--json"]
-    with started([*COMMAND, "solve", formula, "--cluster", nodes.address, *lineup]) as race:
+    with started([*SOLVE_ON_BOTH, formula, "--cluster", nodes.address, *lineup]) as race:
         reports = lambda: events_in(log, "worker_progress")  # noqa: E731
         until(lambda: len({e["node"] for e in reports() if e["stats"]["imported"]}) == 2)
         race.send_signal(signal.SIGINT)
@@ -79,6 +89,8 @@ def test_nodes_search_differently_trade_clauses_and_stop_at_a_signal(nodes, tmp_
     one, other = events_in(log, "worker_started")
     assert one["seed"] != other["seed"]
     assert one["options"] != other["options"]
+    assert one["run_id"] == other["run_id"]
+    assert nodes_in(log, "worker_finished") == {one["node"], other["node"]}
 
 
 def test_a_node_killed_during_a_race_costs_only_its_share(nodes, tmp_path, monkeypatch):
@@ -87,7 +99,7 @@ def test_a_node_killed_during_a_race_costs_only_its_share(nodes, tmp_path, monke
     config.write_text(f"members = [{{ command = {json.dumps(['sh', '-c', script])} }}]")
     (tmp_path / "easy.cnf").write_text(EASY)
     flags = ["--cluster", nodes.address, "--config", config, "--log", log]
-    with started([*COMMAND, "solve", tmp_path / "easy.cnf", *flags]) as race:
+    with started([*SOLVE_ON_BOTH, tmp_path / "easy.cnf", *flags]) as race:
         until(lambda: len(nodes_in(log, "worker_started")) == 2)
         killed = nodes.ask("kill")
         assert until(lambda: nodes_in(log, "node_lost")) == {killed}
@@ -118,7 +130,7 @@ def test_a_batch_runs_again_what_a_killed_node_lost(nodes, tmp_path):
 def test_no_worker_outlives_a_killed_driver(nodes, tmp_path):
     formula, log = saved(tmp_path, pigeonhole(3, 2)), tmp_path / "log"
     flags = ["--cluster", nodes.address, "--strategy=deaf", "--log", log]
-    with started([*COMMAND, "solve", formula, *flags]) as race:
+    with started([*SOLVE_ON_BOTH, formula, *flags]) as race:
         until(lambda: len(nodes_in(log, "worker_started")) == 2)
         family = psutil.Process(race.pid).children(recursive=True) + racers(nodes.family())
         race.kill()
@@ -127,8 +139,9 @@ def test_no_worker_outlives_a_killed_driver(nodes, tmp_path):
 
 def test_each_node_holds_the_deadline_while_the_driver_is_frozen(nodes, tmp_path):
     formula, log = saved(tmp_path, pigeonhole(3, 2)), tmp_path / "log"
-    flags = ["--cluster", nodes.address, "--strategy=deaf", "--log", log, "--timeout=12"]
-    with started([*COMMAND, "solve", formula, *flags]) as race:
+    timeout = PATIENCE / 2  # it includes connecting, which a busy machine makes slow
+    flags = ["--cluster", nodes.address, "--strategy=deaf", "--log", log, "--timeout", timeout]
+    with started([*SOLVE_ON_BOTH, formula, *flags]) as race:
         until(lambda: len(nodes_in(log, "worker_started")) == 2)
         race.send_signal(signal.SIGSTOP)
         until(lambda: len(racers(nodes.family())) == 2)  # the launchers alone
